@@ -29,7 +29,7 @@ def in_days(years: Numbers) -> str:
     return shown(years * DAYS_PER_YEAR, ".1f")
 
 
-def per_100(rate: Numbers) -> str:
-    """A rate per 100 person-years, with more decimals when two would hide it."""
-    small = np.any(rate) and np.max(np.abs(rate)) < 0.0005
-    return shown(100 * rate, ".4f" if small else ".2f")
+def per_100(*rates: Numbers) -> list[str]:
+    """Rates per 100 person-years, with more decimals when two would hide them all."""
+    largest = max(np.max(np.abs(rate), initial=0) for rate in rates)
+    return [shown(100 * rate, ".4f" if 0 < largest < 0.001 else ".2f") for rate in rates]

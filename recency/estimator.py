@@ -158,5 +158,5 @@ def _normal_interval(centre: Numbers, se: Numbers, level: float) -> tuple[Number
 
 
 def _with_interval(value: Numbers, interval: tuple[Numbers, Numbers], level: float) -> str:
-    low, high = map(per_100, interval)
-    return f"{per_100(value)} per 100 person-years ({100 * level:g}% interval {low} to {high})"
+    value, low, high = per_100(value, *interval)
+    return f"{value} per 100 person-years ({100 * level:g}% interval {low} to {high})"
