@@ -1,0 +1,237 @@
+"""Estimate a test's MDRI and FRR from people whose times since infection are known."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from recency import _arguments as arguments
+from recency._arguments import Array, Numbers, Seed, plain
+from recency._error_sources import normal_quantile
+from recency._quadrature import nodes_and_weights
+from recency._regression import FORMS, Form, newton
+from recency._units import days, in_days
+from recency.estimator import EstimateWarning
+from recency.parameters import Calibration, _checked_cutoff
+
+_FIT_BEYOND_CUTOFF = days(800) / 2  # 800 days for a 2-year cut-off
+_LONGEST_INFECTION = 60.0  # years
+_VALUES_AT_ONCE = 60_000  # resamples × visits; a few such arrays fit in the processor's cache
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CalibrationFit:
+    """What `calibrate` returns. Times are in years, and intervals are at 95%.
+
+    mdri, mdri_se, mdri_interval: from `visits` visits by `people` people; the errors come from
+        `resamples` bootstrap resamples, less the `failed_resamples` that did not converge.
+    frr, frr_se, frr_interval: from `false_recent` of `long_infected` people; the interval is
+        exact (Clopper-Pearson). When nobody is false-recent the binomial error would be zero,
+        so frr_se is then the upper limit / 1.96.
+    """
+
+    mdri: float
+    mdri_se: float
+    mdri_interval: tuple[float, float]
+    visits: int
+    people: int
+    resamples: int
+    failed_resamples: int
+    frr: float
+    frr_se: float
+    frr_interval: tuple[float, float]
+    false_recent: int
+    long_infected: int
+    cutoff: float
+    form: str
+    _coefficients: Array
+
+    @property
+    def calibration(self) -> Calibration:
+        """The result in the form that `estimate` takes."""
+        return Calibration.from_mdri(self.mdri, self.frr, self.cutoff, self.mdri_se, self.frr_se)
+
+    def curve(self, time: Numbers) -> Numbers:
+        """The fitted chance of a recent result at `time` years; trust it up to the cut-off."""
+        form, time = FORMS[self.form], np.asarray(arguments.non_negative("time", time), float)
+        return plain(form.chance(form.columns(time) @ self._coefficients))
+
+    def __repr__(self) -> str:
+        low, high = map(in_days, self.mdri_interval)
+        return (
+            f"MDRI {in_days(self.mdri)} days (95% interval {low} to {high}), "
+            f"from {self.visits:,} visits by {self.people:,} people\n"
+            f"FRR {self.frr:.2%} (95% interval {self.frr_interval[0]:.2%} to "
+            f"{self.frr_interval[1]:.2%}), from {self.false_recent:,} of {self.long_infected:,} "
+            f"people past the {self.cutoff:g}-year cut-off\n"
+            f"{self.failed_resamples:,} of {self.resamples:,} resamples failed to converge"
+        )
+
+
+def calibrate(
+    subject: Any,
+    time: Any,
+    recent: Any,
+    cutoff: float = 2.0,
+    form: str = "logit_cubic",
+    resamples: int = 10_000,
+    rng: Seed = None,
+    fit_until: float | None = None,
+) -> CalibrationFit:
+    """Calibrate a test from one entry a visit: who, years since infection, and recent or not.
+
+    MDRI is the area, from 0 to `cutoff`, under a binomial regression on the visits in
+    (0, fit_until]; its error comes from resampling people. fit_until defaults to a little past
+    the cut-off, in the ratio of 800 days to 2 years. The forms are "logit_cubic" (the log-odds
+    are a cubic in time) and "cloglog_linear" (log(-log(1 - p)) is linear in log time).
+
+    FRR is the proportion of people seen after the cut-off who test recent at most of those
+    visits. A tie counts a half and the sum is rounded up, as in the R package inctools.
+
+    >>> rng = np.random.default_rng(1)
+    >>> time = rng.uniform(0, 4, 20_000)
+    >>> recent = time < rng.gamma(4, 0.5 / 4, 20_000)  # windows with a mean of half a year
+    >>> round(calibrate(np.arange(20_000), time, recent, resamples=100, rng=rng).mdri, 1)
+    0.5
+    """
+    cutoff, random = _checked_cutoff(cutoff), arguments.generator(rng)
+    arguments.one_of("form", form, FORMS)
+    resamples = arguments.whole("resamples", resamples, least=2)
+    if fit_until is None:
+        fit_until = cutoff * _FIT_BEYOND_CUTOFF
+    arguments.duration("fit_until", arguments.single("fit_until", fit_until), _LONGEST_INFECTION)
+    reason = f"the curve must be fitted at least as far as the cutoff, {cutoff:g} years"
+    arguments.refuse("fit_until", fit_until, fit_until < cutoff, reason)
+    person, time, recent = _checked_visits(subject, time, recent)
+
+    late = time > cutoff
+    if not late.any():
+        raise ValueError(
+            f"No visit is after the cutoff of {cutoff:g} years (the last is at {time.max():.3g}), "
+            "so the FRR cannot be estimated. Add long-infected people, or lower the cutoff."
+        )
+    # The allowance keeps a visit on the very last day, however its division was rounded.
+    fitted = (time > 0) & (time <= fit_until * (1 + 1e-12))
+    _, fitted_person = np.unique(person[fitted], return_inverse=True)
+    coefficients, resampled = _fit_and_resample(
+        FORMS[form], fitted_person, time[fitted], recent[fitted], cutoff, resamples, random
+    )
+    _report_failures(resamples - resampled.size, resamples)
+    low, high = np.quantile(resampled, [0.025, 0.975]).tolist()
+    return CalibrationFit(
+        mdri=_areas(FORMS[form], coefficients, cutoff).item(),
+        mdri_se=float(resampled.std(ddof=1)),
+        mdri_interval=(low, high),
+        visits=int(fitted.sum()),
+        people=int(fitted_person.max()) + 1,
+        resamples=resamples,
+        failed_resamples=resamples - resampled.size,
+        **_false_recent_rate(person[late], recent[late]),
+        cutoff=cutoff,
+        form=form,
+        _coefficients=coefficients,
+    )
+
+
+def _checked_visits(subject: Any, time: Any, recent: Any) -> tuple[Numbers, Array, Array]:
+    import pandas as pd  # only here, so that importing recency stays quick
+
+    columns = {"subject": subject, "time": time, "recent": recent}
+    for name, values in columns.items():
+        if np.ndim(values) != 1 or len(values) == 0:
+            raise ValueError(f"{name} must be a list or column with one entry for each visit.")
+        missing = np.flatnonzero(pd.isna(np.asarray(values, dtype=object)))
+        if missing.size:
+            raise ValueError(
+                f"{name} has {missing.size:,} missing values, the first at position {missing[0]}. "
+                "Leave those visits out of all three arguments."
+            )
+    if not len(subject) == len(time) == len(recent):
+        raise ValueError(
+            "subject, time and recent must be of equal length, one entry for each visit, "
+            f"but have {len(subject):,}, {len(time):,} and {len(recent):,}."
+        )
+    time = arguments.non_negative("time", time)
+    arguments.refuse("time", time, time > _LONGEST_INFECTION, arguments.IN_YEARS)
+    recent = arguments.finite("recent", recent)
+    reason = "it must be True or False (1 or 0); compare readings with the threshold first"
+    arguments.refuse("recent", recent, (recent != 0) & (recent != 1), reason)
+    return pd.factorize(np.asarray(subject, dtype=object))[0], time, recent
+
+
+def _fit_and_resample(
+    form: Form,
+    person: Numbers,
+    time: Array,
+    recent: Array,
+    cutoff: float,
+    resamples: int,
+    random: np.random.Generator,
+) -> tuple[Array, Array]:
+    """The curve's coefficients, and the MDRI of every resample that converged."""
+    columns = form.columns(time)
+    needed, distinct = columns.shape[1], np.unique(time).size
+    if distinct < needed or person.max() == 0:
+        raise ValueError(
+            f"Too few visits up to fit_until: this form needs {needed} different times and "
+            f"2 people at the very least, and there are {distinct} and {np.unique(person).size}."
+        )
+    basis, triangle = np.linalg.qr(columns)
+    basis *= np.sqrt(time.size)
+    to_coefficients = np.linalg.inv(triangle) * np.sqrt(time.size)
+
+    best, settled = newton(form, basis, recent[None], np.ones((1, time.size)), np.zeros(needed))
+    if not settled[0]:
+        raise ValueError(
+            f"Perfect separation: time alone sorts the {recent.sum():.0f} recent results from the "
+            f"{np.sum(1 - recent):.0f} others, so no curve fits best. Add people, or check the "
+            "threshold."
+        )
+
+    # A resample is a weight for each person: the number of times that they were drawn.
+    people, batch = person.max() + 1, max(1, _VALUES_AT_ONCE // time.size)
+    areas = []
+    for first in range(0, resamples, batch):
+        count = min(batch, resamples - first)
+        drawn = random.integers(people, size=(count, people)) + people * np.arange(count)[:, None]
+        weights = np.bincount(drawn.ravel(), minlength=count * people).reshape(count, people)
+        total = np.take(weights.astype(float), person, axis=1)
+        found, settled = newton(form, basis, total * recent, total, best[0])
+        areas.append(_areas(form, found[settled] @ to_coefficients.T, cutoff))
+    return to_coefficients @ best[0], np.concatenate(areas)
+
+
+def _areas(form: Form, coefficients: Array, cutoff: float) -> Array:
+    # Panels narrow towards zero, where a curve in log time changes fastest.
+    edges = cutoff * np.array([0, 0.002, 0.02, 0.06, 0.12, 0.2, 0.3, 0.4, 0.55, 0.75, 1])
+    times, weights = map(np.ravel, nodes_and_weights(edges[:-1], edges[1:]))
+    return form.chance(coefficients @ form.columns(times).T) @ weights
+
+
+def _report_failures(failed: int, resamples: int) -> None:
+    message = (
+        f"{failed:,} of {resamples:,} resamples failed to converge: in them, time alone sorts "
+        "recent results from the others. "
+    )
+    if resamples - failed < 2:
+        raise ValueError(message + "The cohort is too small to bootstrap.")
+    if failed:
+        message += "mdri_se rests on the rest and may be too small; a larger cohort is the cure."
+        warnings.warn(message, EstimateWarning, stacklevel=3)
+
+
+def _false_recent_rate(person: Numbers, recent: Array) -> dict[str, Any]:
+    _, person = np.unique(person, return_inverse=True)
+    majority = np.sign(np.bincount(person, 2 * recent - 1))  # 1 recent, 0 a tie, -1 not recent
+    count, people = int(np.ceil(np.sum(majority + 1) / 2)), majority.size
+    frr, exact = count / people, stats.binomtest(count, people).proportion_ci()
+    se = np.sqrt(frr * (1 - frr) / people) if count else exact.high / normal_quantile(0.95)
+    return {
+        "frr": frr,
+        "frr_se": float(se),
+        "frr_interval": (float(exact.low), float(exact.high)),
+        "false_recent": count,
+        "long_infected": people,
+    }
