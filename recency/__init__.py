@@ -3,26 +3,41 @@
 Time is in years, rates are per person-year and proportions run from 0 to 1.
 """
 
-from recency import paper
+from recency import expansion, paper
 from recency._units import days
+from recency.calibration import CalibrationFit, calibrate
 from recency.estimator import Comparison, Estimate, EstimateWarning, compare, estimate
 from recency.model import Assay, Epidemic, Populations
 from recency.parameters import Calibration
+from recency.planning import expected_survey, power, precision, sample_size, sample_size_for_power
+from recency.simulation import Run, simulate
 from recency.survey import Survey
+from recency.survey_files import read_survey
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Assay",
     "Calibration",
+    "CalibrationFit",
     "Comparison",
     "Epidemic",
     "Estimate",
     "EstimateWarning",
     "Populations",
+    "Run",
     "Survey",
+    "calibrate",
     "compare",
     "days",
     "estimate",
+    "expansion",
+    "expected_survey",
     "paper",
+    "power",
+    "precision",
+    "read_survey",
+    "sample_size",
+    "sample_size_for_power",
+    "simulate",
 ]
