@@ -1,0 +1,108 @@
+"""Sliders and a picture, from a short drawing function."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.figure import Figure
+
+from recency import EstimateWarning
+
+_LABEL = {"description_width": "250px"}
+
+
+def slider(label: str, low: float, high: float, value: float, step: float = 1) -> Any:
+    """A control for `explore` that runs from low to high. Put the unit in the label.
+
+    >>> slider("Mean window (days)", 100, 400, value=200, step=10).value
+    200
+    """
+    whole = all(isinstance(number, int) for number in (low, high, value, step))
+    decimals = len(f"{step:g}".partition(".")[2])
+    return (widgets.IntSlider if whole else widgets.FloatSlider)(
+        value=value,
+        min=low,
+        max=high,
+        step=step,
+        description=label,
+        readout_format="d" if whole else f".{decimals}f",
+        style=_LABEL,
+        layout={"width": "620px", "max_width": "95%"},
+    )
+
+
+def choice(label: str, options: Sequence[Any], value: Any = None) -> Any:
+    """A control for `explore` that picks one of `options`; by default the first.
+
+    >>> choice("Survey size", [1000, 5000]).value
+    1000
+    """
+    value = options[0] if value is None else value
+    layout = {"width": "545px", "max_width": "95%"}
+    return widgets.Dropdown(
+        options=options, value=value, description=label, style=_LABEL, layout=layout
+    )
+
+
+def explore(draw: Callable[..., None], panels: int = 1, **controls: Any) -> "_Explorer":
+    """Call draw(ax, name=value, ...) whenever a control moves, and show the picture.
+
+    With several panels, draw gets one Axes for each. Leave the call on a cell's last line.
+
+    >>> def draw(ax, slope):
+    ...     ax.plot([0, 1], [0, slope])
+    >>> explore(draw, slope=slider("Slope", 0, 5, value=2))
+    Explorer with Slope = 2. Run this cell to move its controls.
+    """
+    return _Explorer(draw, panels, controls)
+
+
+class _Explorer:
+    def __init__(self, draw: Callable[..., None], panels: int, controls: dict[str, Any]) -> None:
+        self.draw, self.panels, self.controls = draw, panels, controls
+        self.image = widgets.Image(value=self.render(), format="png", layout={"max_width": "100%"})
+        self.failure = widgets.HTML()
+        layout = {"align_items": "flex-start"}
+        self.box = widgets.VBox([*controls.values(), self.failure, self.image], layout=layout)
+        for control in controls.values():
+            control.observe(self.redraw, names="value")
+
+    def render(self) -> bytes:
+        # Fixed margins: the picture does not jump as labels change, and it draws twice as fast.
+        figure = Figure(figsize=(8 if self.panels == 1 else 9, 4))
+        figure.set_layout_engine("none")
+        margins = {"left": 0.11, "right": 0.97, "bottom": 0.15, "top": 0.9, "wspace": 0.32}
+        axes = figure.subplots(1, self.panels, squeeze=False, gridspec_kw=margins)[0]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", EstimateWarning)  # the picture shows it
+            self.draw(*axes, **{name: control.value for name, control in self.controls.items()})
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
+        return picture.getvalue()
+
+    def redraw(self, change: object = None) -> None:
+        # A widget's callback has no cell to raise in, so the learner would never see the error.
+        try:
+            self.image.value = self.render()
+        except Exception as error:
+            text = html.escape(f"{type(error).__name__}: {error}")
+            self.failure.value = f"<b>The picture could not be redrawn.</b> {text}"
+            self.image.layout.visibility = "hidden"
+        else:
+            self.failure.value = ""
+            self.image.layout.visibility = None
+
+    def __repr__(self) -> str:
+        settings = ", ".join(
+            f"{each.description} = {each.value}" for each in self.controls.values()
+        )
+        return f"Explorer with {settings}. Run this cell to move its controls."
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """The live widget, and a picture and a line of text for a reader with no kernel."""
+        picture = base64.b64encode(self.image.value).decode()
+        return {**self.box._repr_mimebundle_(), "image/png": picture, "text/plain": repr(self)}
