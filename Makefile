@@ -1,0 +1,39 @@
+PYTHON ?= python3
+PINS ?= --requirement binder/requirements.txt
+LESSONS ?= $(sort $(wildcard notebooks/*.ipynb))
+# Kernels are started as plain "python", so the environment must come first on the path.
+RUN = PATH="$(CURDIR)/.venv/bin:$$PATH"
+
+.PHONY: lab test refresh bench pins
+
+lab: .venv/.course
+	$(RUN) jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb \
+		$(if $(filter 0,$(shell id -u)),--allow-root)
+
+test: .venv/.checkers
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) pytest --numprocesses 2
+	$(RUN) pytest --nbval --nbval-current-env $(LESSONS)
+
+refresh: .venv/.course
+	$(RUN) python -m recency.teaching._refresh $(LESSONS)
+
+bench: .venv/.checkers
+	$(RUN) python benchmarks/bench.py
+
+pins: .venv/.course
+	$(RUN) python -m pip install --quiet uv
+	$(RUN) uv pip compile pyproject.toml --quiet --upgrade --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file binder/requirements.txt
+
+.venv/.course: pyproject.toml binder/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one with PYTHON=, as in: make lab PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet $(PINS) --editable .
+	touch $@
+
+.venv/.checkers: .venv/.course
+	.venv/bin/python -m pip install --quiet $(PINS) --editable '.[test]'
+	touch $@
