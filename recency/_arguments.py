@@ -50,7 +50,9 @@ def single(name: str, value: Any) -> Numbers:
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     value = single(name, value)
-    refuse(name, value, value < least or value % 1, f"it must be a whole number, at least {least}")
+    refuse(
+        name, value, value < least or value % 1 != 0, f"it must be a whole number, at least {least}"
+    )
     return int(value)
 
 

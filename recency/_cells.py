@@ -95,17 +95,19 @@ class Column:
         keys = [_word(value) for value in values]
         unknown = [number for number, key in enumerate(keys) if key not in words]
         if unknown:
-            known = [n for n, key in enumerate(keys) if key in words and key not in MISSING]
+            # Where some numbers are strange, 1 and 0 may not mean what they usually do either.
+            if codes is None and any(keys[number].isdigit() for number in unknown):
+                unknown += [n for n, key in enumerate(keys) if key in ("0", "1")]
             found = "; ".join(
                 f"{_tidy(values[number])!r:.40} at {self.where(index == number)}"
-                for number in (unknown + known)[:8]
+                for number in unknown[:8]
             )
-            example = ", ".join(f"{_tidy(values[number])!r:.40}: ..." for number in unknown[:3])
+            example = ", ".join(f"{_tidy(values[number])!r:.40}: ..." for number in unknown[:8])
             raise ValueError(
                 f"The {self.argument} column {self.name!r} has values whose meaning is not "
-                f"certain. It holds {found}{' and others' * (len(unknown + known) > 8)}. Say what "
-                f"they mean with {self.argument}_codes={{{example}}}, where each meaning is one "
-                f"of {', '.join(map(repr, _MEANINGS[self.argument]))}."
+                f"certain: {found}{' and others' * (len(unknown) > 8)}. Say what they mean with "
+                f"{self.argument}_codes={{{example}}}, where each meaning is one of "
+                f"{', '.join(map(repr, _MEANINGS[self.argument]))}."
             )
         return np.array([words[key] for key in keys], dtype=np.int8)[index]
 
@@ -144,7 +146,9 @@ class Column:
         self, used: np.ndarray, mark: str | None, point_is_decimal: bool
     ) -> np.ndarray:
         index, values = self._distinct()
-        texts = [value.strip() if isinstance(value, str) else "" for value in values]
+        texts = [
+            unicodedata.normalize("NFKC", x).strip() if isinstance(x, str) else "" for x in values
+        ]
         mark = mark or decimal_mark(texts)
         if mark is None:
             marks = {text[-4] for text in texts if _LIKE_THOUSANDS.fullmatch(text)}

@@ -154,7 +154,7 @@ def _jeffreys(share: Numbers, people: Numbers, level: float) -> tuple[Numbers, N
 
 def _frr_limits(frr: Source, level: float) -> tuple[Numbers, Numbers]:
     """Treat the FRR as a proportion among as many people as its standard error implies."""
-    binomial = (frr.se > 1e-7) & (frr.value > 0)
+    binomial = (frr.se > 1e-7) & (frr.se < 1.5 * frr.value)  # else it implies no whole count
     people = np.where(binomial, frr.value * (1 - frr.value), 1) / np.where(binomial, frr.se**2, 1)
     low, high = _jeffreys(frr.value, people, level)
     reach = normal_quantile(level) * frr.se

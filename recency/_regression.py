@@ -37,8 +37,8 @@ def _logit_derivatives(eta: Array, recent: Array, total: Array) -> tuple[Array, 
 
 
 def _cloglog_derivatives(eta: Array, recent: Array, total: Array) -> tuple[Array, Array]:
-    hazard = np.exp(eta)
-    ratio = np.expm1(np.minimum(hazard, 700))
+    hazard = np.exp(np.clip(eta, -700, 6.5))  # beyond these the chance is 0 or 1 anyway
+    ratio = np.expm1(hazard)
     np.divide(hazard, ratio, out=ratio)
     pull = recent * ratio
     push = (total - recent) * hazard
@@ -74,7 +74,6 @@ def newton(
     """
     count, width = len(total), columns.shape[1]
     products = (columns[:, :, None] * columns[:, None, :]).reshape(-1, width**2)
-    ridge = 1e-12 * np.eye(width)  # a singular resample must not stop the others
     coefficients = np.tile(start, (count, 1))
     settled, active = np.zeros(count, dtype=bool), np.arange(count)
     eta = coefficients @ columns.T
@@ -83,6 +82,8 @@ def newton(
         for _ in range(_MOST_STEPS):
             slope, curvature = form.derivatives(eta, recent, total)
             information = (curvature @ products).reshape(-1, width, width)
+            # One singular resample must not stop the others.
+            ridge = (1e-12 + 1e-14 * information[:, :1, :1]) * np.eye(width)
             step = np.linalg.solve(information + ridge, (slope @ columns)[..., None])[..., 0]
             length = np.linalg.norm(step, axis=1)
             # Long steps can overshoot, but a steep curve needs them to arrive at all.

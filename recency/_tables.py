@@ -12,7 +12,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -112,7 +112,8 @@ def _positions(header: Sequence[Any], names: Names) -> dict[str, int]:
             known = {
                 key: str(cell).strip() for key, cell in zip(folded, header, strict=True) if key
             }
-            nearest = difflib.get_close_matches(fold(name), known, n=1, cutoff=0.4)
+            unclaimed = set(known) - {fold(other) for other in names.values()}
+            nearest = difflib.get_close_matches(fold(name), unclaimed, n=1, cutoff=0.4)
             guess = f" Did you mean {known[nearest[0]]!r}?" if nearest else ""
             listed = ", ".join(f"{cell!r:.40}" for cell in islice(known.values(), 30))
             raise ValueError(
@@ -245,25 +246,24 @@ def _ragged(file: str, row: int, delimiter: str) -> ValueError:
 
 def _find_header(lines: list[str], names: Names) -> tuple[str, list[str], int, list[list[str]]]:
     """The delimiter, the header's cells, the lines up to its end, and some rows from below it."""
-    candidates = []
-    for delimiter in _DELIMITERS:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        rows, ends = [], []
+
+    def rows_from(line: int, delimiter: str, most: int) -> tuple[list[list[str]], int]:
+        reader = csv.reader(lines[line:], delimiter=delimiter, skipinitialspace=True)
         try:
-            for row in reader:
-                rows.append(row)
-                ends.append(reader.line_num)
+            return list(islice(reader, most)), line + reader.line_num
         except csv.Error:  # with the wrong delimiter, a quotation may run on for ever
-            pass
-        for number, row in enumerate(rows[:_TOP_ROWS]):
-            found, cells = _header_score(row, names)
-            if delimiter == " " and found < 2:
-                found = cells = 0  # or any title would pass for a header
-            candidates.append(((found, cells), delimiter, rows, number, ends[number]))
-    if not candidates:
-        raise ValueError("No header was found: the first line has a cell of enormous length.")
-    _, delimiter, rows, number, end = max(candidates, key=lambda candidate: candidate[0])
-    return delimiter, rows[number], end, rows[number + 1 :]
+            return [[]], line + 1
+
+    def score(candidate: tuple[str, int]) -> tuple[int, int]:
+        delimiter, line = candidate
+        found, cells = _header_score(rows_from(line, delimiter, 1)[0][0], names)
+        # With spaces as the delimiter, any title would pass for a header.
+        return (0, 0) if delimiter == " " and found < 2 else (found, cells)
+
+    # Each line is tried afresh, so that nothing in a title can swallow the header.
+    delimiter, line = max(product(_DELIMITERS, range(min(len(lines), _TOP_ROWS))), key=score)
+    (header,), end = rows_from(line, delimiter, 1)
+    return delimiter, header, end, rows_from(end, delimiter, _TOP_ROWS)[0]
 
 
 def _as_utf8(file: str, data: bytes, names: Names, encoding: str | None) -> tuple[bytes, str]:

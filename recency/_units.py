@@ -13,7 +13,7 @@ def days(count: Numbers) -> Numbers:
     >>> round(days(200), 4)
     0.5476
     """
-    return finite("count", count) / DAYS_PER_YEAR
+    return finite("The number of days", count) / DAYS_PER_YEAR
 
 
 def shown(value: Numbers, spec: str) -> str:
@@ -32,4 +32,4 @@ def in_days(years: Numbers) -> str:
 def per_100(*rates: Numbers) -> list[str]:
     """Rates per 100 person-years, with more decimals when two would hide them all."""
     largest = max(np.max(np.abs(rate), initial=0) for rate in rates)
-    return [shown(100 * rate, ".4f" if 0 < largest < 0.001 else ".2f") for rate in rates]
+    return [shown(100 * rate, "z.4f" if 0 < largest < 0.001 else "z.2f") for rate in rates]

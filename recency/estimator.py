@@ -134,8 +134,8 @@ def _sources(name: str, survey: Survey, calibration: Calibration) -> ErrorSource
             which = f"{negative.sum():,} of {negative.size:,} estimates are"
         warnings.warn(
             f"{which} negative: fewer people tested recent than false-recent results alone would "
-            "explain. Either p_np (the FRR) is too high for this population, or incidence is too "
-            "low for a survey of this size to see.",
+            "explain. Either p_np (the FRR; a proportion, not a percentage) is too high for this "
+            "population, or incidence is too low for a survey of this size to see.",
             EstimateWarning,
             stacklevel=3,
         )

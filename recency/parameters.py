@@ -6,7 +6,7 @@ import numpy as np
 
 from recency import _arguments as arguments
 from recency._arguments import Numbers, plain
-from recency._units import in_days, shown
+from recency._units import days, in_days, shown
 
 _LONGEST_CUTOFF = 20.0  # years
 
@@ -38,13 +38,14 @@ class Calibration:
             "mean_window": arguments.duration("mean_window", self.mean_window),
             "p_np": arguments.proportion("p_np", self.p_np),
             "mean_window_se": _duration_error("mean_window_se", self.mean_window_se),
-            "p_np_se": _proportion_error("p_np_se", self.p_np_se),
+            "p_np_se": arguments.non_negative("p_np_se", self.p_np_se),
             "covariance": arguments.finite("covariance", self.covariance),
             "cutoff": _checked_cutoff(self.cutoff),
         }
         arguments.same_shape(**values)
         for name, value in values.items():
             object.__setattr__(self, name, value)
+        _check_proportion_error("p_np_se", self.p_np_se, self.p_np)
         impossible = abs(self.covariance) > self.mean_window_se * self.p_np_se * (1 + 1e-9)
         reason = "it cannot exceed mean_window_se × p_np_se in size"
         arguments.refuse("covariance", self.covariance, impossible, reason)
@@ -70,8 +71,11 @@ class Calibration:
         frr = arguments.proportion("frr", frr)
         cutoff = _checked_cutoff(cutoff)
         mdri_se = _duration_error("mdri_se", mdri_se)
-        frr_se = _proportion_error("frr_se", frr_se)
+        frr_se = arguments.non_negative("frr_se", frr_se)
         arguments.same_shape(mdri=mdri, frr=frr, mdri_se=mdri_se, frr_se=frr_se)
+        _check_proportion_error("frr_se", frr_se, frr)
+        reason = "that is under three days; was a time that was already in years taken for days?"
+        arguments.refuse("mdri", mdri, mdri < days(3), reason)
         reason = f"it cannot exceed the cutoff of {cutoff:g} years; {arguments.IN_YEARS}"
         arguments.refuse("mdri", mdri, mdri > cutoff, reason)
         reason = (
@@ -144,8 +148,8 @@ def _duration_error(name: str, value: Numbers) -> Numbers:
     return value
 
 
-def _proportion_error(name: str, value: Numbers) -> Numbers:
-    value = arguments.non_negative(name, value)
-    reason = "no proportion has so large an error; if this is a percentage, divide it by 100"
-    arguments.refuse(name, value, value >= 0.5, reason)
-    return value
+def _check_proportion_error(name: str, se: Numbers, share: Numbers) -> None:
+    """A counted proportion above zero never has an error much larger than itself."""
+    too_large = (se >= 0.5) | ((se > 0.02) & (share > 0) & (se > 3 * share))
+    reason = "that is too large for its proportion; if this is a percentage, divide it by 100"
+    arguments.refuse(name, se, too_large, reason)

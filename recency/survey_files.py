@@ -1,5 +1,6 @@
 """Turn a file with one row a person into a Survey, with errors that respect its design."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from recency._cells import Column
 
 __all__ = ["Rows", "read_survey"]
+
+_HUGE_WEIGHT = 500  # times the median
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +98,8 @@ def read_survey(
         scaled to the number of rows used), and the design effects and correlation come from
         Taylor linearisation. Cluster numbers may repeat across strata.
     by: a column of groups. The result is then a dict of Surveys, each a domain of the whole
-        design. Its keys are the groups' names, or ints if all are whole numbers.
+        design. Its keys are the groups' names, or ints if all are whole numbers. A group with
+        nobody HIV-negative has no incidence, and is left out with a warning.
     status_codes, recent_codes: what the file's own codes mean, such as
         {1: "positive", 2: "negative", 99: "missing"} or {"R": "recent", "LT": "long-term"}.
     sheet, encoding, decimal: the worksheet, the text encoding and the weights' decimal mark,
@@ -140,31 +144,83 @@ def read_survey(
         weights = columns["weight"].weights(used, decimal, table.point_is_decimal)
     people = _People(kind, left_out, weights, *_design_of(columns, used))
 
+    cautions = _cautions(columns, people, used)
     notes = [table.note] if table.note else []
+    if empty := np.count_nonzero(~used & ~left_out):
+        notes.append(f"Empty rows skipped, and not counted above: {empty:,}")
+    if by is None:
+        members: dict[Any, np.ndarray] = {None: np.flatnonzero(used | left_out)}
+    else:
+        members = _groups(columns["by"], people, used, cautions)
     if left_out.any():
         where = columns["status"].where(left_out)
         _warn(f"Left out for having no HIV result: {left_out.sum():,} ({where}).")
-    if np.count_nonzero(used & (kind == UNDER)) > 5 and not np.any(used & (kind == OVER)):
-        _warn(
-            f"Every recency result in {recent!r} is recent. If a blank there means long-term, "
-            'give recent_codes={"": "long-term"}.'
-        )
-    if by is None:
-        return people.survey("the survey", np.flatnonzero(used | left_out), columns, notes)
+    for caution in cautions:
+        _warn(caution)
 
-    group, labels = columns["by"].labels()
+    if by is None:
+        return people.survey("the survey", members[None], columns, notes + cautions)
+    return {
+        label: people.survey(f"the group {label!r}", rows, columns, notes + cautions)
+        for label, rows in members.items()
+    }
+
+
+def _cautions(columns: dict[str, "Column"], people: "_People", used: np.ndarray) -> list[str]:
+    """What is allowed, but more often a mistake than not."""
+    found = []
+    recent, long_term = np.bincount(people.kind[used], minlength=4)[[UNDER, OVER]]
+    if recent > max(5, long_term):
+        found.append(
+            f"Most recency results are recent ({recent:,} of {recent + long_term:,}), which is "
+            "very unusual. If the codes are reversed, or a blank means long-term, give "
+            "recent_codes=."
+        )
+    if people.weight is not None:
+        weight, where = people.weight, columns["weight"].where
+        if (zero := used & (weight == 0)).any():
+            found.append(f"Weight zero, so counted but not used: {zero.sum():,} ({where(zero)}).")
+        counted = used & ~zero
+        typical = np.median(weight[counted]) if counted.any() else 0
+        if (huge := used & (weight > _HUGE_WEIGHT * typical)).any():
+            found.append(
+                f"Weights over {_HUGE_WEIGHT} times the median of {typical:g}: {huge.sum():,} "
+                f"({where(huge)}). Check that {weight[huge].max():g} is not a code for missing."
+            )
+    return found
+
+
+def _groups(
+    by: "Column", people: "_People", used: np.ndarray, cautions: list[str]
+) -> dict[Any, np.ndarray]:
+    """The rows of each group that has an incidence. The others are added to `cautions`."""
+    group, labels = by.labels()
     if (no_group := used & (group < 0)).any():
-        where = columns["by"].where(no_group)
-        notes.append(f"In no group, because {by!r} is missing: {no_group.sum():,} ({where}).")
-        _warn(notes[-1])
-    members = _members(np.where(used | left_out, group, -1), len(labels))
-    groups = {}
-    for label, rows in sorted(zip(labels, members, strict=True), key=lambda pair: pair[0]):
-        if used[rows].any():
-            groups[label] = people.survey(f"the group {label!r}", rows, columns, notes)
+        count, where = no_group.sum(), by.where(no_group)
+        cautions.append(f"In no group, because {by.name!r} is missing: {count:,} ({where}).")
+
+    # A small integer type lets NumPy sort the rows into groups in one pass.
+    shifted = np.where(used | people.left_out, group + 1, 0).astype(np.min_scalar_type(len(labels)))
+    ends = np.cumsum(np.bincount(shifted, minlength=len(labels) + 1))
+    members = np.split(np.argsort(shifted, kind="stable"), ends[:-1])[1:]
+
+    groups, without = {}, []
+    for label, rows in sorted(zip(labels, members, strict=True), key=lambda x: _in_order(x[0])):
+        if people.has_anyone_at_risk(rows):
+            groups[label] = rows
+        elif rows.size:
+            without.append(f"{label!r:.40} ({rows.size:,} rows)")
     if not groups:
-        raise ValueError(f"The by column {by!r} is blank for everyone with an HIV result.")
+        raise ValueError(f"No group in the by column {by.name!r} has an HIV-negative person.")
+    if without:
+        cautions.append(f"No result, for want of anyone HIV-negative: {', '.join(without)}.")
     return groups
+
+
+def _in_order(label: Any) -> list[Any]:
+    """Sorts 5-9 before 10-14."""
+    parts = re.split(r"([0-9]+)", str(label).casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 @dataclass(frozen=True)
@@ -177,13 +233,17 @@ class _People:
     design: Design | None
     cluster: np.ndarray
 
+    def has_anyone_at_risk(self, rows: np.ndarray) -> bool:
+        negative = rows[self.kind[rows] == HEALTHY]
+        return bool(negative.size if self.weight is None else self.weight[negative].any())
+
     def survey(
         self, who: str, rows: np.ndarray, columns: dict[str, "Column"], notes: list[str]
     ) -> Survey:
         used = rows[~self.left_out[rows]]
         kind = self.kind[used]
         weight = np.ones(used.size) if self.weight is None else self.weight[used]
-        if not np.any((kind == HEALTHY) & (weight > 0)):
+        if not self.has_anyone_at_risk(rows):
             weighted = " with a weight above zero" * (self.weight is not None)
             raise ValueError(f"Nobody{weighted} in {who} is HIV-negative, so it has no incidence.")
         healthy, under, over, untested = np.bincount(kind, minlength=4).tolist()
@@ -241,13 +301,6 @@ def _design_of(columns: dict[str, "Column"], used: np.ndarray) -> tuple[Design |
         )
     # Strata seen only in left-out rows have no clusters; any size keeps their zero sums finite.
     return Design(stratum_of_cluster, np.maximum(sizes, 2)), cluster
-
-
-def _members(group: np.ndarray, count: int) -> list[np.ndarray]:
-    """The rows of each group, in one pass. A small integer type lets NumPy use a radix sort."""
-    shifted = (group + 1).astype(np.min_scalar_type(count))
-    ends = np.cumsum(np.bincount(shifted, minlength=count + 1))
-    return np.split(np.argsort(shifted, kind="stable"), ends[:-1])[1:]
 
 
 def _warn(message: str) -> None:

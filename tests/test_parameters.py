@@ -41,6 +41,8 @@ def test_covariance_matches_simulated_calibrations():
         (lambda: rc.Calibration.from_mdri(130, 0), "mdri is 130.*days"),
         (lambda: rc.Calibration.from_mdri(0.4, 0, cutoff=730), "cutoff is 730.*days"),
         (lambda: rc.Calibration.from_mdri(0.4, 0.39), "frr is 0.39.*percentage"),
+        (lambda: rc.Calibration.from_mdri(0.4, 0.004, frr_se=0.1), "frr_se is 0.1.*percentage"),
+        (lambda: rc.Calibration.from_mdri(rc.days(0.44), 0.004), "mdri is .*already in years"),
         (lambda: rc.Calibration.from_mdri(3, 0), "mdri is 3.*cutoff"),
     ],
 )

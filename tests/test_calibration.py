@@ -1,0 +1,139 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy import integrate, optimize
+
+import recency as rc
+
+FORMS = {
+    "logit_cubic": (lambda t: np.vander(t, 4), sm.families.links.Logit()),
+    "cloglog_linear": (lambda t: np.vander(np.log(t), 2), sm.families.links.CLogLog()),
+}
+
+
+def cohort(seed, people=150, visits=6, shape=2, p_np=0.05):
+    rng = np.random.default_rng(seed)
+    subject = np.repeat(np.arange(people), visits)
+    time = rng.uniform(0.01, 3, subject.size)
+    window = np.where(rng.random(people) < p_np, np.inf, rng.gamma(shape, 0.5 / shape, people))
+    return subject, time, time < window[subject]
+
+
+def statsmodels_mdri(time, recent, form, cutoff=2, until=800 / 365.25):
+    columns, link = FORMS[form]
+    keep = time <= until
+    model = sm.GLM(recent[keep].astype(float), columns(time[keep]), sm.families.Binomial(link))
+    fit = model.fit(tol=1e-13)
+    return integrate.quad(lambda t: fit.predict(columns(np.array([t])))[0], 0, cutoff)[0]
+
+
+@pytest.mark.filterwarnings("ignore:overflow")  # in statsmodels' own link functions
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("kind", [{}, {"shape": 0.7}, {"shape": 30, "p_np": 0, "people": 400}])
+@pytest.mark.parametrize("seed", range(3))
+def test_mdri_matches_statsmodels(form, kind, seed):
+    subject, time, recent = cohort(seed, **kind)
+    found = rc.calibrate(subject, time, recent, form=form, resamples=20, rng=0)
+    assert found.mdri == pytest.approx(statsmodels_mdri(time, recent, form), abs=rc.days(0.01))
+    assert integrate.quad(found.curve, 0, 2)[0] == pytest.approx(found.mdri, abs=rc.days(0.01))
+
+
+def test_cutoff_and_fit_until_are_respected():
+    subject, time, recent = cohort(1)
+    for until, given in [(400 / 365.25, None), (2.5, 2.5)]:
+        found = rc.calibrate(subject, time, recent, 1, resamples=5, rng=0, fit_until=given)
+        assert found.mdri == pytest.approx(statsmodels_mdri(time, recent, "logit_cubic", 1, until))
+        assert found.calibration.mdri == pytest.approx(found.mdri)
+
+
+def test_a_visit_on_day_800_is_fitted_and_one_on_day_0_is_not():
+    subject, time, recent = cohort(1)
+    time[:3] = rc.days(np.array([0, 800, 801]))
+    expected = 1 + np.sum(time[3:] < 800 / 365.25)
+    assert rc.calibrate(subject, time, recent, resamples=5, rng=0).visits == expected
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_bootstrap_equals_refitting_whole_people(form):
+    subject, time, recent = cohort(2)
+    time[::6] = 0.3  # so that everyone has a fitted visit
+    refits = []
+    for drawn in np.random.default_rng(5).integers(150, size=(12, 150)):
+        rows = (6 * drawn[:, None] + np.arange(6)).ravel()
+        refits.append(statsmodels_mdri(time[rows], recent[rows], form))
+    found = rc.calibrate(subject, time, recent, form=form, resamples=12, rng=5)
+    assert found.mdri_se == pytest.approx(np.std(refits, ddof=1), rel=1e-4)
+
+
+def test_bootstrap_error_is_the_spread_over_repeated_cohorts():
+    fits = [rc.calibrate(*cohort(seed, 200, 10), resamples=40, rng=0) for seed in range(120)]
+    spread = np.std([fit.mdri for fit in fits])
+    assert np.mean([fit.mdri_se for fit in fits]) == pytest.approx(spread, rel=0.2)
+
+
+def with_late_visits(results):
+    subject, time, recent = cohort(3)
+    early = pd.DataFrame({"subject": subject, "time": time, "recent": recent}).query("time < 2")
+    late = [(f"late {who}", 5.0, bool(x)) for who, visits in enumerate(results) for x in visits]
+    visits = pd.concat([early, pd.DataFrame(late, columns=early.columns)])
+    return rc.calibrate(visits.subject, visits.time, visits.recent, resamples=5, rng=0)
+
+
+def test_frr_takes_majorities_with_ties_as_halves_rounded_up():
+    found = with_late_visits([[1]] * 15 + [[1, 1, 0]] + [[1, 0]] * 3 + [[1, 0, 0]] * 167)
+    assert (found.false_recent, found.long_infected) == (18, 186)
+    assert found.frr_interval == pytest.approx((0.05837, 0.14863), abs=1e-5)  # as inctools gives
+
+
+def test_no_false_recents_is_not_taken_for_certainty():
+    found = with_late_visits([[0]] * 150)
+    assert found.frr == 0
+    assert 1.96 * found.calibration.frr_se == pytest.approx(1 - 0.025 ** (1 / 150), rel=1e-4)
+
+
+def test_exactly_the_separated_resamples_are_reported():
+    subject, time, recent = cohort(4, people=14, visits=5, p_np=0)
+    time[::5], recent[::5] = 0.02, True
+    separated = 0
+    for drawn in np.random.default_rng(0).integers(14, size=(200, 14)):
+        rows = np.isin(subject, drawn) & (time <= 800 / 365.25)
+        signed = np.vander(time[rows], 4) * np.where(recent[rows], 1, -1)[:, None]
+        best = optimize.linprog(-signed.sum(0), -signed, np.zeros(rows.sum()), bounds=(-1, 1))
+        separated += -best.fun > 1e-6
+    assert separated > 0
+    with pytest.warns(rc.EstimateWarning, match=f"{separated} of 200 resamples failed"):
+        found = rc.calibrate(subject, time, recent, resamples=200, rng=0)
+    assert found.failed_resamples == separated
+    assert f"{separated} of 200" in repr(found)
+
+
+SUBJECT, TIME, RECENT = cohort(0)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"time": TIME * 365}, "time contains.*days"),
+        ({"time": TIME - 1}, "time contains -.*negative"),
+        ({"time": np.append(TIME[1:], np.nan)}, "time has 1 missing.*899"),
+        ({"recent": [None, *RECENT[1:]]}, "recent has 1 missing"),
+        ({"subject": pd.array([pd.NA, *SUBJECT[1:]])}, "subject has 1 missing"),
+        ({"recent": RECENT[1:]}, "equal length.*900, 900 and 899"),
+        ({"recent": TIME}, "recent contains.*threshold"),
+        ({"recent": TIME < 0.5}, "Perfect separation"),
+        ({"recent": TIME < 0.5, "form": "cloglog_linear"}, "Perfect separation"),
+        ({"recent": TIME < 0}, "Perfect separation"),
+        ({"recent": TIME > 0, "form": "cloglog_linear"}, "Perfect separation"),
+        ({"time": TIME / 2}, "No visit is after the cutoff"),
+        ({"time": TIME + 3}, "Too few visits"),
+        ({"cutoff": 730}, "cutoff is 730.*days"),
+        ({"fit_until": 800}, "fit_until is 800.*days"),
+        ({"fit_until": 1}, "fit_until is 1"),
+        ({"form": "probit"}, "form is 'probit'"),
+        ({"resamples": 0}, "resamples is 0"),
+    ],
+)
+def test_mistakes_are_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        rc.calibrate(**{"subject": SUBJECT, "time": TIME, "recent": RECENT, **change})

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import recency as rc
+
+TEST = rc.Calibration.from_mdri(rc.days(200), 0.01, 2, rc.days(10), 0.002)
+
+
+def test_sample_sizes_match_inctools():
+    assert rc.sample_size(0.015, 0.2, TEST, 0.25, deff_prevalence=1.1) == 3634
+    assert rc.sample_size(0.005, 0.1, TEST, 0.3, 0.9, 1.5, 1.3) == 10_466
+
+
+@pytest.mark.parametrize(
+    ("incidences", "prevalences", "size", "power", "size_for_80"),
+    [
+        ((0.05, 0.03), (0.2, 0.2), 5000, 0.857862, 4257),
+        ((0.02, 0.01), (0.15, 0.17), 8000, 0.865016, 6661),
+    ],
+)
+def test_power_matches_inctools(incidences, prevalences, size, power, size_for_80):
+    assert rc.power(incidences, prevalences, TEST, size) == pytest.approx(power, abs=1e-6)
+    assert rc.sample_size_for_power(incidences, prevalences, TEST) == size_for_80
+
+
+@given(
+    incidence=st.floats(0.01, 0.05),
+    prevalence=st.floats(0.05, 0.3),
+    rse=st.floats(0.2, 0.5),
+    design=st.tuples(st.floats(0.5, 1), st.floats(1, 3), st.floats(1, 3)),
+)
+def test_the_planned_size_is_the_least_that_gives_the_precision(incidence, prevalence, rse, design):
+    size = rc.sample_size(incidence, prevalence, TEST, rse, *design)
+    sizes = np.array([size, size - 1])
+    found = rc.estimate(rc.expected_survey(incidence, prevalence, TEST, sizes, *design), TEST)
+    assert found.incidence == pytest.approx(incidence)
+    assert found.se[0] <= rse * incidence < found.se[1]
+    assert rc.precision(incidence, prevalence, TEST, sizes, *design) == pytest.approx(
+        found.se / incidence
+    )
+
+
+def test_power_matches_a_simulation():
+    rng, test, surveys = np.random.default_rng(0), rc.Calibration(0.5, 0.01), []
+    for incidence in (0.03, 0.02):
+        recent = incidence * 0.8 * 0.5
+        under = recent + 0.01 * (0.2 - recent)
+        surveys.append(rc.Survey(*rng.multinomial(10_000, [0.8, under, 0.2 - under], 40_000).T))
+    found = rc.compare(*surveys, test)
+    simulated = np.mean((found.p_value < 0.05) & (found.difference < 0))
+    assert rc.power((0.03, 0.02), (0.2, 0.2), test, 10_000) == pytest.approx(simulated, abs=0.01)
+
+
+def test_an_unreachable_target_gives_the_best_reachable():
+    best = rc.precision(0.015, 0.2, TEST, 1e15)
+    with pytest.raises(ValueError, match=f"rse is 0.05.*{best:.4f}"):
+        rc.sample_size(0.015, 0.2, TEST, 0.05)
+    best = rc.power((0.015, 0.013), (0.2, 0.2), TEST, 1e15, shared="none")
+    with pytest.raises(ValueError, match=f"power is 0.8.*{best:.3f}"):
+        rc.sample_size_for_power((0.015, 0.013), (0.2, 0.2), TEST, shared="none")
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: rc.sample_size(1.5, 0.2, TEST, 0.25), "incidence is 1.5.*percentage"),
+        (lambda: rc.sample_size(0.8, 0.2, TEST, 0.25), "incidence is 0.8.*percentage"),
+        (lambda: rc.sample_size(0, 0.2, TEST, 0.25), "incidence is 0"),
+        (lambda: rc.sample_size(0.015, 20, TEST, 0.25), "prevalence is 20.*percentage"),
+        (lambda: rc.sample_size(0.015, 0.2, TEST, 25), "rse is 25.*percentage"),
+        (lambda: rc.sample_size(0.015, 0.2, TEST, 0.25, coverage=90), "coverage is 90"),
+        (lambda: rc.power((0.02, 0.01), 0.2, TEST, 5000), "prevalences is 0.2.*pair"),
+        (lambda: rc.power((0.02, 0.01), (0.2, 0.2), TEST, 5000, alpha=5), "alpha is 5"),
+        (lambda: rc.sample_size_for_power((0.02, 0.02), (0.2, 0.2), TEST), "must differ"),
+    ],
+)
+def test_mistakes_are_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
