@@ -22,7 +22,7 @@ def truth():
     """Incidence overall and in each region. Overall, regions count by their people at risk."""
     adults, prevalence, incidence = np.array(list(REGIONS.values())).T
     overall = np.average(incidence, weights=adults * (1 - prevalence))
-    return pd.DataFrame({"group": ["Everyone", *REGIONS], "incidence": [overall, *incidence]})
+    return pd.DataFrame({"group": ["(everyone)", *REGIONS], "incidence": [overall, *incidence]})
 
 
 def draw(rng):

@@ -85,16 +85,19 @@ class Study:
             print('The truth stays hidden until you decide: "fell" or "no clear fall".')
             return
         arguments.one_of("decision", decision, ("fell", "no clear fall"))
+        if not set(_YEARS) <= set(self._spent):
+            raise ValueError("Run both surveys before you decide.")
         first, second = self._epidemic.weighted_incidence(list(_YEARS.values()))
         change = f"a fall of {1 - second / first:.0%}" if self._fell else "no change"
         outcome = {
-            (True, "fell"): "You found a real fall.",
-            (True, "no clear fall"): "There was a fall, and your study missed it.",
+            (True, "fell"): "You announced a fall, and there was a real fall.",
+            (True, "no clear fall"): "You announced no fall, but there was one.",
             (False, "fell"): "There was no fall: yours was a false alarm.",
             (False, "no clear fall"): "You were right not to announce a fall.",
         }[self._fell, decision]
         test = self._epidemic.calibration
         print(f"Incidence: {' then '.join(per_100(first, second))} per 100 person-years, {change}")
+        print(f"Second minus first: {100 * (second - first):z.2f} per 100 person-years")
         print(f"The test: MDRI {in_days(test.mdri)} days, FRR {test.frr:.2%}\n{outcome}")
 
     def _pay(self, item: str, cost: int) -> None:

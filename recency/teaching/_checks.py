@@ -3,6 +3,7 @@
 import copy
 import html
 import importlib
+import inspect
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -49,12 +50,16 @@ class Number:
 
     def judge(self, answer: Any) -> Verdict:
         value = _as_numbers(answer)
+        if isinstance(answer, str):
+            return Verdict(False, "The answer should be a number, with no quotation marks.")
         if value is None or value.size != 1:
             return Verdict(False, f"The answer should be one number, not {answer!r:.60}.")
         value = value.reshape(())
         if _close(value, self.right, self.tolerance):
             return Verdict(True, "")
         hint = _diagnose(value, self.right, self.slips, self.tolerance)
+        if not hint and value == float(f"{self.right:.2g}"):
+            return Verdict(True, f"To more digits, it is {self.right:.4g}.")
         if not hint and _close(value, self.right, 4 * self.tolerance):
             hint = f"That is close; if you rounded, keep more digits. {self.hint}"
         return Verdict(False, hint or self.hint)
@@ -73,30 +78,35 @@ class Function:
     def judge(self, answer: Any) -> Verdict:
         if not callable(answer):
             return Verdict(False, "Give check the function itself: its name, with no brackets.")
-        verdicts = (self._try(answer, case) for case in self.cases)
-        success = Verdict(True, f"It works on all {len(self.cases)} inputs tried.")
-        return next((verdict for verdict in verdicts if verdict), success)
-
-    def _try(self, answer: Callable[..., Any], case: tuple[Any, ...]) -> Verdict | None:
-        given = f"Given ({', '.join(map(_brief, case))}), your function"
-        try:
-            with np.errstate(all="ignore"):
-                result = answer(*copy.deepcopy(case))
-        except Exception as error:
-            if "ellipsis" in str(error):
-                return UNTOUCHED
-            return Verdict(False, f"{given} raised {type(error).__name__}: {error}")
-        if result is ...:
+        results = []
+        for case in self.cases:
+            try:
+                with np.errstate(all="ignore"):
+                    results.append(answer(*copy.deepcopy(case)))
+            except Exception as error:
+                power = " In Python a power is **, not ^." * bool(re.search(r"xor|\^", str(error)))
+                fault = f"raised {type(error).__name__}: {error}.{power}"
+                return Verdict(False, f"{_given(answer, case)} {fault}")
+        if all(result is ... for result in results):
             return UNTOUCHED
-        if result is None:
-            return Verdict(False, f"{given} gave nothing back. Is a return missing?")
-        value, right = _as_numbers(result), self.right(*case)
-        if value is not None and _close(value, right, self.tolerance):
-            return None
-        slips = {hint: slip(*case) for hint, slip in self.slips.items()}
-        hint = "" if value is None else _diagnose(value, right, slips, self.tolerance)
-        found = f"{given} gave {_brief(result)}; it should give {_brief(right)}."
-        return Verdict(False, f"{hint or self.hint} {found}")
+        if any(result is None for result in results):
+            return Verdict(False, "Your function gave nothing back. Is a return missing?")
+
+        rights = [self.right(*case) for case in self.cases]
+        for case, result, right in zip(self.cases, results, rights, strict=True):
+            if not _close(result, right, self.tolerance):
+                found = f"gave {_brief(result)}; it should give {_brief(right)}."
+                return Verdict(
+                    False, f"{self._hint(results, rights)} {_given(answer, case)} {found}"
+                )
+        return Verdict(True, f"It works on all {len(self.cases)} inputs tried.")
+
+    def _hint(self, results: list[Any], rights: list[Any]) -> str:
+        """A slip must explain every result, since two slips can agree on one input by chance."""
+        if any(isinstance(result, np.ndarray) and result.size > 1 for result in results):
+            return "That is an array, and the answer is one number. Is an np.sum missing?"
+        slips = {hint: [slip(*case) for case in self.cases] for hint, slip in self.slips.items()}
+        return _diagnose(results, rights, slips, self.tolerance) or self.hint
 
 
 @dataclass(frozen=True)
@@ -146,20 +156,35 @@ def _as_numbers(value: Any) -> np.ndarray | None:
     return array.astype(float) if array.dtype.kind in "biuf" else None
 
 
-def _close(value: np.ndarray, right: Any, tolerance: float) -> bool:
-    return value.shape == np.shape(right) and np.allclose(value, right, rtol=tolerance, atol=1e-12)
+def _close(answer: Any, right: Any, tolerance: float) -> bool:
+    value = _as_numbers(answer)
+    if value is None or value.shape != np.shape(right):
+        return False
+    return np.allclose(value, right, rtol=tolerance, atol=1e-12)
 
 
-def _diagnose(value: np.ndarray, right: Any, slips: dict[str, Any], tolerance: float) -> str:
+def _diagnose(value: Any, right: Any, slips: dict[str, Any], tolerance: float) -> str:
     candidates = [*slips.items()]
     for factor, hint in _UNIT_SLIPS.items():
         candidates += [(hint, np.multiply(right, factor)), (hint, np.divide(right, factor))]
     return next((hint for hint, wrong in candidates if _close(value, wrong, tolerance)), "")
 
 
+def _given(function: Callable[..., Any], case: tuple[Any, ...]) -> str:
+    """The inputs, under the learner's own names for them where those can be found."""
+    try:
+        named = inspect.signature(function).bind(*case).arguments
+        inputs = [f"{name}={_brief(value)}" for name, value in named.items()]
+    except (TypeError, ValueError):
+        inputs = list(map(_brief, case))
+    return f"Given {', '.join(inputs)}, your function"
+
+
 def _brief(value: Any) -> str:
     numbers = _as_numbers(value)
     if numbers is None:
-        return getattr(value, "__name__", f"{value!r:.60}")
+        return f"{value!r:.60}"
     formats: Any = {"all": lambda x: f"{x:.5g}"}
+    if np.asarray(value).dtype == bool:
+        return str(np.asarray(value).tolist())
     return np.array2string(numbers, formatter=formats, separator=", ", threshold=8)

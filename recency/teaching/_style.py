@@ -1,5 +1,6 @@
 """One look for every figure, and plain words for the package's warnings."""
 
+import textwrap
 import warnings
 from typing import Any, NamedTuple
 
@@ -54,7 +55,7 @@ def setup() -> None:
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
         if issubclass(category, EstimateWarning):
-            print(f"Warning: {message}")
+            print(textwrap.fill(f"Warning: {message}", 90))
         else:
             usual(message, category, *rest, **named)
 

@@ -10,7 +10,7 @@ EXERCISES = {
     2: Function(
         lambda recent, negative, window_days: recent / (negative * days(window_days)),
         [(34, 8974, 130), (10, 1000, 365.25), (75, 4200, 200)],
-        "Divide the recent infections by the person-years: negative people × the window in years.",
+        "Divide recent by negative × the window in years, with no scaling or rounding.",
         {
             "The window is in days; turn it into years with rc.days.": lambda r, n, w: r / (n * w),
             "Put brackets round negative × window, so that you divide by both.": (
@@ -23,7 +23,7 @@ EXERCISES = {
         "c",
         {
             "That could be so, but can prevalence rise with no change in incidence?": "a",
-            "Longer lives raise prevalence, but do they rule out more infections as well?": "b",
+            "That could be so, but would prevalence not also rise if incidence rose?": "b",
         },
     ),
 }

@@ -12,18 +12,21 @@ EXERCISES = {
         },
     ),
     2: Function(
-        lambda h, u, o, window, p: (u - p / (1 - p) * o) / (h * window),
-        [(3000, 250, 1750, 0.5, 0.1), (8974, 34, 3547, 0.36, 0), (4000, 90, 910, 0.55, 0.05)],
-        "The numerator is under - ε × over, and the denominator is healthy × mean_window.",
+        lambda n, x, u, window, p: (u - p / (1 - p) * (x - u)) / ((n - x) * window),
+        [(5000, 2000, 250, 0.5, 0.1), (9000, 3000, 34, 0.36, 0), (5000, 1000, 30, 0.55, 0.05)],
+        "Find N_H and N_O first. Then divide under - ε N_O by N_H × mean_window.",
         {
             "You used P_NP where the formula has its odds, ε.": (
-                lambda h, u, o, window, p: (u - p * o) / (h * window)
+                lambda n, x, u, window, p: (u - p * (x - u)) / ((n - x) * window)
             ),
             "Divide by the HIV-negative people, not by everyone surveyed.": (
-                lambda h, u, o, window, p: (u - p / (1 - p) * o) / ((h + u + o) * window)
+                lambda n, x, u, window, p: (u - p / (1 - p) * (x - u)) / (n * window)
             ),
-            "That is the naive estimate. Take ε × over away from under first.": (
-                lambda h, u, o, window, p: u / (h * window)
+            "ε multiplies only the people over the threshold, not all the positives.": (
+                lambda n, x, u, window, p: (u - p / (1 - p) * x) / ((n - x) * window)
+            ),
+            "That is the naive estimate. Take ε N_O away from under first.": (
+                lambda n, x, u, window, p: u / ((n - x) * window)
             ),
         },
     ),

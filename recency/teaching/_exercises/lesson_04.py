@@ -11,15 +11,16 @@ def _relative_error(p_h: float, p_u: float, p_o: float, size: float, epsilon: fl
 
 EXERCISES = {
     1: Number(
-        np.sqrt(100) / (100 - 950 / 19),
+        np.sqrt(100) / (100 - 450 / 9),
         "Divide the standard deviation of N_U, which is √N_U, by N_U - ε N_O.",
         {
             "That is the relative error of N_U. Divide by the smaller number, N_U - ε N_O.": 0.1,
             "The noise comes from all 100 people under the threshold, not just the recent ones.": (
                 1 / np.sqrt(50)
             ),
-            "You multiplied N_O by P_NP; it needs the odds, ε = 1/19.": 10 / (100 - 47.5),
+            "You multiplied N_O by P_NP; it needs the odds, ε = 1/9.": 10 / (100 - 45),
         },
+        tolerance=0.035,  # so that the full formula passes too
     ),
     2: Function(
         _relative_error,
@@ -27,7 +28,7 @@ EXERCISES = {
         "Work out Q and P_R first, then the two terms in the bracket, then the square root.",
         {
             "That is the relative variance. Take its square root.": (
-                lambda *given: _relative_error(*given) ** 2
+                lambda h, u, o, size, epsilon: _relative_error(h, u, o, size, epsilon) ** 2
             ),
             "That is the back-of-the-envelope formula; this asks for the full one.": (
                 lambda h, u, o, size, epsilon: np.sqrt(u / size) / (u - epsilon * o)

@@ -38,9 +38,9 @@ EXERCISES = {
         },
     ),
     3: Choice(
-        "a",
+        "b",
         {
-            "What share of good estimates should fall outside two standard deviations?": "b",
+            "About 4.6% should fall outside. How many is that, and is 12 near it?": "a",
             "Nothing marks those surveys as faulty, and in real life you could not spot them.": "c",
         },
     ),

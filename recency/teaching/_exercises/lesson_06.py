@@ -2,12 +2,13 @@ from recency.teaching._checks import Choice, Function, Number
 
 EXERCISES = {
     1: Number(
-        ((80 - 760 / 19) / 4000) / ((110 - 950 / 19) / 3000) - 1,
+        ((140 - 900 / 9) / 4000) / ((110 - 450 / 9) / 3000) - 1,
         "Find (N_U - ε N_O) / N_H for each survey, divide second by first, and subtract 1.",
         {
             "A fall is a negative change. Subtract 1 from the ratio, second over first.": 0.5,
             "That is first over second. The change is relative to the first survey.": 1,
-            "You have left in the non-progressors: subtract ε N_O.": (80 / 4000) / (110 / 3000) - 1,
+            "You have left in the non-progressors: subtract ε N_O.": 140 / 4000 / (110 / 3000) - 1,
+            "You multiplied N_O by P_NP; it needs the odds, ε.": 50 / 4000 / (65 / 3000) - 1,
             "The surveys have different numbers at risk: divide each by its N_H.": 40 / 60 - 1,
         },
     ),

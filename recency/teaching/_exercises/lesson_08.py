@@ -4,21 +4,19 @@ from recency.teaching._checks import Choice, Function, Number
 
 EXERCISES = {
     1: Function(
-        lambda edges, visits, recent: np.sum(np.diff(edges) * recent / visits),
+        lambda edges, share, cutoff: np.sum(np.diff(np.minimum(edges, cutoff)) * share),
         [
-            (np.array([0, 100, 300, 730]), np.array([50, 40, 100]), np.array([45, 20, 10])),
-            (np.array([0, 365, 730]), np.array([10, 20]), np.array([6, 1])),
+            (np.array([0, 100, 300, 730]), np.array([0.9, 0.5, 0.1]), 365),
+            (np.array([0, 365, 730]), np.array([0.6, 0.05]), 730),
+            (np.array([0, 60, 200, 500, 900]), np.array([1, 0.7, 0.2, 0.1]), 400),
         ],
-        "Multiply each bin's width, np.diff(edges), by its proportion recent, and add them up.",
+        "np.minimum(edges, cutoff) trims the bins. Multiply their widths by share, and add up.",
         {
-            "Pooling the bins lets the visit schedule set the weights. Take them one by one.": (
-                lambda edges, visits, recent: edges[-1] * recent.sum() / visits.sum()
+            "That is the area under all the bins. Stop at the cut-off.": (
+                lambda edges, share, cutoff: np.sum(np.diff(edges) * share)
             ),
-            "The bins have different widths: use np.diff(edges).": (
-                lambda edges, visits, recent: edges[-1] * np.mean(recent / visits)
-            ),
-            "Each bar's height is a proportion: divide recent by visits.": (
-                lambda edges, visits, recent: np.sum(np.diff(edges) * recent)
+            "You have dropped the bin that straddles the cut-off. Keep its first part.": (
+                lambda edges, share, cutoff: np.sum(np.diff(edges) * share * (edges[1:] <= cutoff))
             ),
         },
     ),

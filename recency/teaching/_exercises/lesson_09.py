@@ -3,11 +3,11 @@ from recency.teaching._checks import Choice, Function, Number
 
 EXERCISES = {
     1: Number(
-        24 * 1000 / 800 / (4000 * days(150)),
+        27 * 1000 / 900 / (4000 * days(150)),
         "Scale the recent count up to all the positives, then divide by N_H × MDRI in years.",
         {
-            "That treats the 200 untested as long infections. Scale by 1000 / 800.": (
-                24 / (4000 * days(150))
+            "That treats the 100 untested as long infections. Scale by 1000 / 900.": (
+                27 / (4000 * days(150))
             ),
             "Divide by the HIV-negative people, not by everyone.": 30 / (5000 * days(150)),
         },
@@ -18,7 +18,7 @@ EXERCISES = {
         "A 95% interval reaches 1.96 standard errors on each side of the estimate.",
         {
             "The whole interval is 2 × 1.96 standard errors wide.": lambda x, y: (y - x) / 1.96,
-            "That is the half-width, which is 1.96 standard errors.": lambda x, y: (y - x) / 2,
+            "That is the whole width. How many standard errors is it?": lambda x, y: y - x,
         },
         tolerance=0.025,  # so that 2 for 1.96 passes
     ),

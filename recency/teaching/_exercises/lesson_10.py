@@ -18,10 +18,10 @@ EXERCISES = {
     2: Function(
         lambda a, c, rse: a / (rse**2 - c),
         [(200, 0.01, 0.25), (50, 0.0025, 0.1), (120, 0, 0.3)],
-        "Solve rse² = a / N + c for N.",
+        "Solve RSE² = A / N + C for N.",
         {
-            "You have left out the floor, c.": lambda a, c, rse: a / rse**2,
-            "c is already a variance, so do not square it.": lambda a, c, rse: a / (rse**2 - c**2),
+            "You have left out C, the calibration variance.": lambda a, c, rse: a / rse**2,
+            "C is already a variance, so do not square it.": lambda a, c, rse: a / (rse**2 - c**2),
             "Variances add, not errors: use rse².": lambda a, c, rse: a / (rse - np.sqrt(c)) ** 2,
         },
     ),

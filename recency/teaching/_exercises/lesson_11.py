@@ -27,7 +27,7 @@ EXERCISES = {
     3: Choice(
         "b",
         {
-            "The estimate would be right, but clusters with no young women would be lost.": "a",
+            "Clusters with no young women would vanish, so the standard error would be wrong.": "a",
             "That would bring back the bias that the weights remove.": "c",
         },
     ),

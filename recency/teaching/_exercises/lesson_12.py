@@ -27,7 +27,7 @@ EXERCISES = {
         "c",
         {
             "A sound test at the 5% level still raises a false alarm now and then.": "a",
-            "The p-value is the chance of such data given no change, not the reverse.": "b",
+            "A p-value is the chance of such data given no change, not the reverse.": "b",
         },
     ),
 }

@@ -1,0 +1,67 @@
+import pytest
+from lessons import LESSONS, read, tagged
+
+import recency as rc
+from recency.teaching import _commands
+from recency.teaching._commands import main
+
+
+def test_copy_keeps_a_learners_work_and_says_so(tmp_path, capsys):
+    folder = tmp_path / "new folder" / "leçons"
+    assert main(["copy", str(folder)]) == 0
+    (folder / LESSONS[1].name).write_text("my work")
+    (folder / LESSONS[2].name).unlink()
+    capsys.readouterr()
+
+    assert main(["copy", str(folder)]) == 0
+    said = capsys.readouterr().out
+    assert (folder / LESSONS[1].name).read_text() == "my work"
+    assert (folder / LESSONS[2].name).read_bytes() == LESSONS[2].read_bytes()
+    assert f"Kept your {LESSONS[1].name}" in said
+    assert LESSONS[2].name not in said
+
+
+def test_the_learners_edition_lacks_only_the_solutions(tmp_path):
+    main(["copy", str(tmp_path), "--no-solutions"])
+    for lesson in LESSONS:
+        full, copy = read(lesson), read(tmp_path / lesson.name)
+        wanted = [cell.id for cell in full.cells if cell not in tagged(full, "solution")]
+        assert [cell.id for cell in copy.cells] == wanted
+        assert "<summary>Solution" not in str(copy)
+
+
+def test_lab_does_not_bring_solutions_back(tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(_commands, "_open_lab", lambda *given: opened.append(given))
+    main(["copy", str(tmp_path), "--no-solutions"])
+    (tmp_path / LESSONS[2].name).unlink()
+    main(["lab", str(tmp_path), "--port=8899"])
+    assert not tagged(read(tmp_path / LESSONS[2].name), "solution")
+    assert opened == [(tmp_path, ["--port=8899"])]
+
+
+@pytest.mark.parametrize("command", ["copy", "lab"])
+@pytest.mark.parametrize("folder", ["file", "file/below", "x" * 300])
+def test_a_folder_that_cannot_be_written_gets_one_line(command, folder, tmp_path, capsys):
+    (tmp_path / "file").write_text("mine")
+    assert main([command, str(tmp_path / folder)]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("recency: cannot write")
+    assert (tmp_path / "file").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        (["--version"], 0, f"recency {rc.__version__}"),
+        (["--help"], 0, "usage: recency"),
+        (["copy", "--help"], 0, "--no-solutions"),
+        ([], 2, "required"),
+        (["copy", "here", "--solutions"], 2, "unrecognized"),
+    ],
+)
+def test_help_version_and_usage(arguments, status, said, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(arguments)
+    assert stopped.value.code == status
+    assert said in "".join(capsys.readouterr())
