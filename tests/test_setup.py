@@ -1,0 +1,55 @@
+"""The three statements of the dependencies agree, and imports run one way."""
+
+import os
+import subprocess
+import sys
+import tomllib
+
+import yaml
+from lessons import ROOT
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+
+import recency as rc
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+RANGES = {each.name: each.specifier for each in map(Requirement, PROJECT["dependencies"])}
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    pins = list(map(Requirement, (ROOT / "binder" / "requirements.txt").read_text().splitlines()))
+    assert set(RANGES) <= {pin.name for pin in pins}
+    for pin in pins:
+        (exact,) = pin.specifier
+        assert exact.operator == "=="
+        assert exact.version in RANGES.get(pin.name, SpecifierSet(prereleases=True))
+
+
+def test_conda_gets_the_same_ranges_and_the_package():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())
+    *packages, from_pip = conda["dependencies"]
+    found = {each.name.removesuffix("-base"): each.specifier for each in map(Requirement, packages)}
+    python = SpecifierSet(PROJECT["requires-python"])
+    assert found == {**RANGES, "python": python, "pip": SpecifierSet()}
+    assert from_pip == {"pip": ["--editable ."]}
+    assert conda["channels"][0] == "conda-forge"
+
+
+def test_binder_has_a_suitable_python_and_installs_the_package():
+    version = (ROOT / "binder" / "runtime.txt").read_text().strip().removeprefix("python-")
+    assert version in SpecifierSet(PROJECT["requires-python"])
+    assert "pip install --no-deps --editable ." in (ROOT / "binder" / "postBuild").read_text()
+    assert os.access(ROOT / "binder" / "postBuild", os.X_OK)
+
+
+def test_the_citation_has_this_version_and_the_paper():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == rc.__version__
+    assert "0801.3380" in str(citation["references"])
+
+
+def test_the_mathematics_loads_nothing_for_drawing():
+    script = "import sys, recency; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "recency.model" in loaded
+    assert not {"matplotlib", "ipywidgets", "IPython", "pandas", "recency.teaching"} & set(loaded)
