@@ -32,7 +32,7 @@ def refuse(name: str, value: Numbers, bad: Numbers, reason: str) -> None:
 def finite(name: str, value: Any) -> Numbers:
     """`value` as a finite number, or as a private copy in an array of floats."""
     try:
-        if value is None or np.asarray(value).dtype.kind in "USc":
+        if value is None or np.asarray(value).dtype.kind in "UScmM":
             raise TypeError
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
@@ -97,7 +97,11 @@ def one_of(name: str, value: Any, options: Collection[str]) -> None:
 
 def instance(name: str, value: Any, kind: type) -> None:
     if not isinstance(value, kind):
-        raise ValueError(f"{name} is a {type(value).__name__}: it must be an rc.{kind.__name__}.")
+        cure = " Choose one of its groups." if isinstance(value, dict) else ""
+        if kind.__name__ == "Calibration" and hasattr(type(value), "calibration"):
+            cure = " Pass its .calibration."
+        found = type(value).__name__
+        raise ValueError(f"{name} is a {found}: it must be an rc.{kind.__name__}.{cure}")
 
 
 def same_shape(**values: Numbers) -> None:

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-MISSING = ("", "na", "n/a", "#n/a", "nan", "null", ".", "missing")
+MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>", "null", "#null!", ".", "missing")
 UNKNOWN, NO, YES = -1, 0, 1
 
 _YES_OR_NO = {
@@ -32,8 +32,8 @@ _WORDS = {
     },
 }
 _MEANINGS = {
-    "status": {"positive": YES, "negative": NO, "missing": UNKNOWN},
-    "recent": {"recent": YES, "long-term": NO, "missing": UNKNOWN},
+    "status": ("positive", "negative", "missing"),
+    "recent": ("recent", "long-term", "missing"),
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 _LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -43,7 +43,8 @@ def _tidy(cell: Any) -> str:
     if cell is None or cell is pd.NA or cell is pd.NaT or cell != cell:
         return ""
     text = " ".join(unicodedata.normalize("NFKC", str(cell)).translate(_INVISIBLE).split())
-    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", text)  # a spreadsheet's 1.0 is the code 1
+    whole = re.fullmatch(r"(-?\d*)[.,]0+", text)  # 1.0 is the code 1, and SPSS's .00 is 0
+    return (whole[1] or "0") if whole else text
 
 
 def fold(cell: Any) -> str:
@@ -73,6 +74,7 @@ class Column:
     cells: pd.Series
     row_word: str
     row_labels: pd.Index
+    unlabelled: pd.Series | None = None  # the numbers behind a Stata file's value labels
 
     def where(self, rows: np.ndarray) -> str:
         found = np.flatnonzero(rows)
@@ -91,7 +93,12 @@ class Column:
 
     def results(self, codes: Mapping[Any, str | None] | None) -> np.ndarray:
         """YES, NO or UNKNOWN for each row."""
-        words, (index, values) = self._vocabulary(codes), self._distinct()
+        words = self._vocabulary(codes)
+        if codes and self.unlabelled is not None:
+            coded = self.unlabelled.map(fold).isin([fold(code) for code in codes if fold(code)])
+            cells = self.cells.astype(object).mask(coded, self.unlabelled)
+            return replace(self, cells=cells, unlabelled=None).results(codes)
+        index, values = self._distinct()
         keys = [_word(value) for value in values]
         unknown = [number for number, key in enumerate(keys) if key not in words]
         if unknown:
@@ -115,7 +122,7 @@ class Column:
         """A number for each row (-1 if missing), and each number's commonest spelling."""
         index, values = self._distinct()
         if self.cells.dtype.kind in "iu":  # already clean, and there may be a million of them
-            return index, values[:-1]
+            return np.where(index == len(values) - 1, -1, index), values[:-1]
         numbers: dict[str, int] = {}
         spellings: list[Any] = []
         renumbered = np.full(len(values), -1)
@@ -186,7 +193,9 @@ class Column:
         words, meanings = _WORDS[self.argument], _MEANINGS[self.argument]
         if codes is None:
             return words
-        if not isinstance(codes, Mapping) or any(_word(x) not in words for x in codes.values()):
+        # Not 1/0 or yes/no as meanings: a mapping written backwards would then pass.
+        allowed = set(words) - set(_YES_OR_NO) | set(MISSING)
+        if not isinstance(codes, Mapping) or any(_word(x) not in allowed for x in codes.values()):
             raise ValueError(
                 f"{self.argument}_codes is {codes!r:.80}: it must be a dict from each value in "
                 f"the file to one of {', '.join(map(repr, meanings))}."

@@ -11,7 +11,8 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ _MARKS = {  # UTF-32 first, because its mark begins with that of UTF-16
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _USE_A_DATAFRAME = "read it with pandas and pass the DataFrame"
 
 Names = dict[str, Any]  # argument of read_survey -> the column that it names
@@ -45,13 +47,15 @@ class Table:
     first_row: int | None  # as a spreadsheet numbers it; None to use the frame's own index
     point_is_decimal: bool = True
     note: str = ""
+    caution: str = ""
+    unlabelled: dict[str, pd.Series] = field(default_factory=dict)
 
     def column(self, argument: str, name: Any) -> Column:
         cells = self.frame.iloc[:, self.positions[argument]]
         if self.first_row is None:
             return Column(argument, name, cells, "index", self.frame.index)
         rows = pd.RangeIndex(self.first_row, self.first_row + len(cells))
-        return Column(argument, name, cells, "row", rows)
+        return Column(argument, name, cells, "row", rows, self.unlabelled.get(argument))
 
     def empty_among(self, rows: np.ndarray) -> np.ndarray:
         """Which of the chosen rows have nothing in any cell."""
@@ -136,8 +140,10 @@ def _read_workbook(file: str, data: bytes, names: Names, sheet: str | None) -> T
     unreadable = f"{file} is not a readable .xlsx workbook: save it again, or {_USE_A_DATAFRAME}."
     damage = (zipfile.BadZipFile, KeyError, OSError, SyntaxError)
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        _refuse_if_large(f"{file}, unpacked,", unpacked)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _refuse_if_large(f"{file}, unpacked,", sum(part.file_size for part in archive.infolist()))
+        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        uncomputed = any(b"</f>" in part and _UNCOMPUTED.search(part) for part in parts)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         pages = [
             page for page in book.worksheets if sheet is None or fold(page.title) == fold(sheet)
@@ -163,7 +169,8 @@ def _read_workbook(file: str, data: bytes, names: Names, sheet: str | None) -> T
         titles = [pages[number].title for number in matching]
         raise ValueError(f"The sheets {titles} all have these columns: choose one with sheet=.")
     frame = pd.DataFrame(rows[header:], dtype=object).iloc[1:]
-    return Table(frame, positions, header + 2)
+    caution = f"{file} has formulas with no saved result, read as blank: open and save it in Excel."
+    return Table(frame, positions, header + 2, caution=caution if uncomputed else "")
 
 
 def _read_stata(file: str, data: bytes, names: Names) -> Table:
@@ -176,10 +183,13 @@ def _read_stata(file: str, data: bytes, names: Names) -> Table:
     frame = read(convert_categoricals=False)
     positions = _positions(list(frame.columns), names)
     # Value labels say what a result or a group means. Clusters and strata need only their codes.
+    unlabelled = {}
     for argument in {"status", "recent", "by"}.intersection(names):
         name = frame.columns[positions[argument]]
-        frame[name] = read(columns=[name])[name]
-    return Table(frame, positions, 1)
+        unlabelled[argument] = frame[name]
+        with suppress(ValueError):  # pandas refuses labels that repeat; the codes then stand
+            frame[name] = read(columns=[name])[name]
+    return Table(frame, positions, 1, unlabelled=unlabelled)
 
 
 def _read_text(
@@ -215,7 +225,7 @@ def _read_text(
                 dtype=types,
                 decimal=mark or ".",
                 keep_default_na=False,
-                na_values={weight: [*MISSING, "NA"]},
+                na_values={weight: [*MISSING, *map(str.upper, MISSING)]},
                 skip_blank_lines=False,  # so that row numbers stay true
                 skipinitialspace=True,
             )
@@ -234,13 +244,29 @@ def _read_text(
     for extra in range(len(header), width):
         if (filled := frame[extra].map(fold).to_numpy(bool)).any():
             raise _ragged(file, first_row + int(filled.argmax()), delimiter)
+    line_ends = max(data.count(b"\n"), data.count(b"\r")) if b'"' in data else 0
+    if line_ends + (data[-1:] not in b"\r\n") > header_lines + len(frame):
+        _refuse_swallowed_rows(file, frame, first_row, delimiter, len(header))
     return Table(frame, positions, first_row, delimiter == ",", note)
+
+
+def _refuse_swallowed_rows(
+    file: str, frame: pd.DataFrame, first_row: int, delimiter: str, width: int
+) -> None:
+    """A cell may have several lines, but one shaped like a row means a stray quotation mark."""
+    like_a_row = rf"[\r\n](?:[^\r\n{delimiter}]*[{delimiter}]){{{width - 1}}}"
+    for _, cells in frame.select_dtypes(exclude="number").items():
+        if (found := cells.astype(str).str.contains(like_a_row, na=False).to_numpy()).any():
+            raise ValueError(
+                f"Row {first_row + found.argmax()} of {file} opens a quotation mark that takes in "
+                "the rows below it. Remove or close the mark."
+            )
 
 
 def _ragged(file: str, row: int, delimiter: str) -> ValueError:
     return ValueError(
         f"Row {row} of {file} has more cells than the header. A value that contains "
-        f"{delimiter!r} must be in quotation marks."
+        f"{delimiter!r} must be in quotation marks, and R must write with row.names=FALSE."
     )
 
 

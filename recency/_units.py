@@ -1,5 +1,7 @@
 """Days in, and readable numbers out."""
 
+from datetime import timedelta
+
 import numpy as np
 
 from recency._arguments import Numbers, finite
@@ -8,11 +10,13 @@ DAYS_PER_YEAR = 365.25
 
 
 def days(count: Numbers) -> Numbers:
-    """Turn a number of days into years: count / 365.25.
+    """Turn a number of days into years: count / 365.25. Differences of dates serve too.
 
     >>> round(days(200), 4)
     0.5476
     """
+    if np.asarray(count).dtype.kind == "m" or isinstance(count, timedelta):
+        count = np.asarray(count, dtype="timedelta64[s]") / np.timedelta64(1, "D")
     return finite("The number of days", count) / DAYS_PER_YEAR
 
 

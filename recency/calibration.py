@@ -119,6 +119,11 @@ def calibrate(
         FORMS[form], fitted_person, time[fitted], recent[fitted], cutoff, resamples, random
     )
     _report_failures(resamples - resampled.size, resamples)
+    _warn_of_gaps(time[fitted], cutoff)
+    false_recents = _false_recent_rate(person[late], recent[late])
+    if false_recents["frr"] > 0.5:
+        message = "Most long-infected people test recent. Is `recent` the wrong way round?"
+        warnings.warn(message, EstimateWarning, stacklevel=2)
     low, high = np.quantile(resampled, [0.025, 0.975]).tolist()
     return CalibrationFit(
         mdri=_areas(FORMS[form], coefficients, cutoff).item(),
@@ -128,7 +133,7 @@ def calibrate(
         people=int(fitted_person.max()) + 1,
         resamples=resamples,
         failed_resamples=resamples - resampled.size,
-        **_false_recent_rate(person[late], recent[late]),
+        **false_recents,
         cutoff=cutoff,
         form=form,
         _coefficients=coefficients,
@@ -184,6 +189,9 @@ def _fit_and_resample(
 
     best, settled = newton(form, basis, recent[None], np.ones((1, time.size)), np.zeros(needed))
     if not settled[0]:
+        if recent.min() == recent.max():
+            who = "every visit" if recent[0] else "no visit"
+            raise ValueError(f"Perfect separation: {who} up to fit_until tests recent.")
         raise ValueError(
             f"Perfect separation: time alone sorts the {recent.sum():.0f} recent results from the "
             f"{np.sum(1 - recent):.0f} others, so no curve fits best. Add people, or check the "
@@ -220,6 +228,23 @@ def _report_failures(failed: int, resamples: int) -> None:
     if failed:
         message += "mdri_se rests on the rest and may be too small; a larger cohort is the cure."
         warnings.warn(message, EstimateWarning, stacklevel=3)
+
+
+def _warn_of_gaps(time: Array, cutoff: float) -> None:
+    """A curve can go anywhere between distant visits, and above all beyond the first or last."""
+    marks = np.unique([0, *np.minimum(time, cutoff), cutoff])
+    allowed = np.full(marks.size - 1, cutoff / 3)
+    allowed[0] = cutoff / 6
+    if time.max() < cutoff:
+        allowed[-1] = cutoff / 6
+    if (wide := np.flatnonzero(np.diff(marks) > allowed)).size:
+        warnings.warn(
+            f"No visit lies between {marks[wide[0]]:.2f} and {marks[wide[0] + 1]:.2f} years, so "
+            "the curve is a guess there and the MDRI may be far out. Look at .curve, and compare "
+            "the two forms.",
+            EstimateWarning,
+            stacklevel=3,
+        )
 
 
 def _false_recent_rate(person: Numbers, recent: Array) -> dict[str, Any]:

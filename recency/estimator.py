@@ -127,6 +127,9 @@ def _sources(name: str, survey: Survey, calibration: Calibration) -> ErrorSource
     arguments.instance(name, survey, Survey)
     arguments.instance("calibration", calibration, Calibration)
     sources = ErrorSources.of(survey, calibration)
+    if np.any(survey.size < 1.5):
+        message = f"{name} adds up to about 1: if these are proportions, its error means nothing."
+        warnings.warn(message, EstimateWarning, stacklevel=3)
     negative = np.asarray(sources.incidence < -1e-15)  # rounding alone is no cause for alarm
     if negative.any():
         which = "The estimate is"

@@ -10,7 +10,7 @@ import numpy as np
 from recency import _arguments as arguments
 from recency._arguments import Array, Numbers, plain
 from recency._quadrature import Function, Kernel, smooth_panels
-from recency._units import days, shown
+from recency._units import days, in_days, shown
 from recency.parameters import Calibration
 from recency.survey import Survey
 
@@ -23,7 +23,7 @@ _PROBE_SPACING = days(1)
 _MOST_PROBES = 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Assay:
     """A test for recent infection.
 
@@ -43,6 +43,12 @@ class Assay:
     def __post_init__(self) -> None:
         _check_waiting_time("window", self.window, arguments.LONGEST_WINDOW)
         arguments.proportion("p_np", arguments.single("p_np", self.p_np))
+
+    def __repr__(self) -> str:
+        window = in_days(self.window.mean())
+        return (
+            f"Assay with a window of {window} days on average, and {self.p_np:.2%} non-progressors"
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +109,7 @@ class Populations:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Epidemic:
     """A history of infection, and the biology that turns it into what a survey sees.
 
@@ -156,7 +162,8 @@ class Epidemic:
         """I_W(t) = R(t) / ∫ H(s) S_R(t - s) ds, per person-year: what a survey can estimate.
 
         As in the paper the weight reaches back before `start`, when incidence was zero, so
-        I_W rises from zero over an epidemic's first months.
+        I_W rises from zero over an epidemic's first months. Where `healthy` has no value for
+        those earlier times, its value at the start stands in.
         """
         t = np.asarray(arguments.finite("t", t), dtype=float)
         (recent,) = self._convolved(t, self._recent_kernel)
@@ -164,7 +171,7 @@ class Epidemic:
         exposure = np.ones(t.shape)
         if begun.any():
             kernel, times = self._recent_kernel, t[begun]
-            earliest = times.min() - kernel.reach
+            earliest = times.min() - min(kernel.reach, _LONGEST_SURVIVAL)
             edges = self._panels("healthy", self._healthy_at, earliest, times.max())
             exposure[begun] = kernel.convolve(self._healthy_at, edges, times)
         arguments.refuse("t", t, exposure == 0, "healthy is zero then, so nobody is at risk")
@@ -174,6 +181,10 @@ class Epidemic:
     def calibration(self) -> Calibration:
         """The exact parameters; mean_window = ∫ S_A(t) S_R|A(t) dt allows for mortality."""
         return Calibration(self._recent_kernel.area, self.assay.p_np)
+
+    def __repr__(self) -> str:
+        life = f"people live {self.survival.mean():.1f} years with HIV on average"
+        return f"Epidemic from year {self.start:g}, in which {life}\n{self.assay!r}"
 
     @cached_property
     def _landmarks(self) -> Array:
@@ -222,18 +233,33 @@ class Epidemic:
         return incidence * self._healthy_at(t)
 
     def _healthy_at(self, t: Array) -> Array:
-        healthy = _evaluate(self.healthy, t)
-        if np.any(t < self.start):
-            # A trend that suits the epidemic may run below zero when carried back before it.
-            healthy = np.where((t < self.start) & (healthy < 0), 0, healthy)
+        early = t < self.start
+        if early.any():
+            healthy = np.empty(t.shape)
+            healthy[early] = self._healthy_before_start(t[early])
+            healthy[~early] = _evaluate(self.healthy, t[~early])
+        else:
+            healthy = _evaluate(self.healthy, t)
         _check_history("healthy", healthy, t)
         return healthy
+
+    def _healthy_before_start(self, t: Array) -> Array:
+        """A function that suits the epidemic may fail, or go negative, at earlier times."""
+        at_start = _evaluate(self.healthy, np.array([self.start], dtype=float))
+        try:
+            with np.errstate(all="ignore"):
+                healthy = _evaluate(self.healthy, t)
+        except (ValueError, TypeError, ArithmeticError):
+            healthy = np.full(t.shape, np.nan)
+        return np.where(np.isfinite(healthy), np.maximum(healthy, 0), at_start)
 
 
 def _evaluate(history: _History, t: Array) -> Array:
     if not callable(history):
         return np.full(t.shape, float(history))
     times = t.ravel()
+    if not times.size:
+        return np.empty(t.shape)
     try:
         values = np.broadcast_to(np.asarray(history(times), dtype=float), times.shape)
     except (TypeError, ValueError):  # written with `if` or `math`, for one time at a time

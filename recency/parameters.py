@@ -9,6 +9,7 @@ from recency._arguments import Numbers, plain
 from recency._units import days, in_days, shown
 
 _LONGEST_CUTOFF = 20.0  # years
+_TOO_SHORT = "that is under a day; was a time that was already in years taken for days?"
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +47,7 @@ class Calibration:
         for name, value in values.items():
             object.__setattr__(self, name, value)
         _check_proportion_error("p_np_se", self.p_np_se, self.p_np)
+        arguments.refuse("mean_window", self.mean_window, self.mean_window < days(1), _TOO_SHORT)
         impossible = abs(self.covariance) > self.mean_window_se * self.p_np_se * (1 + 1e-9)
         reason = "it cannot exceed mean_window_se × p_np_se in size"
         arguments.refuse("covariance", self.covariance, impossible, reason)
@@ -74,8 +76,7 @@ class Calibration:
         frr_se = arguments.non_negative("frr_se", frr_se)
         arguments.same_shape(mdri=mdri, frr=frr, mdri_se=mdri_se, frr_se=frr_se)
         _check_proportion_error("frr_se", frr_se, frr)
-        reason = "that is under three days; was a time that was already in years taken for days?"
-        arguments.refuse("mdri", mdri, mdri < days(3), reason)
+        arguments.refuse("mdri", mdri, mdri < days(1), _TOO_SHORT)
         reason = f"it cannot exceed the cutoff of {cutoff:g} years; {arguments.IN_YEARS}"
         arguments.refuse("mdri", mdri, mdri > cutoff, reason)
         reason = (

@@ -90,6 +90,7 @@ def sample_size(
     rse = arguments.proportion("rse", rse, zero=False, one=True)
     design = coverage, deff_prevalence, deff_recency
     sampling, floor = _relative_variances(incidence, prevalence, calibration, design)
+    arguments.same_shape(incidence=sampling, rse=rse)
     if np.any(unreachable := rse**2 <= floor):
         best = np.sqrt(np.max(np.where(unreachable, floor, 0)))
         reason = (
@@ -114,7 +115,8 @@ def power(
     """The chance that `compare` finds the true change, in its true direction, with p < alpha.
 
     Φ(|difference| / se - z), for two surveys of `size` people each and a two-sided test.
-    incidences and prevalences are pairs (first, second); shared is as in `compare`.
+    incidences and prevalences are pairs (first, second); shared is as in `compare`. The
+    two surveys share one size and design: an array of sizes gives one power for each.
 
     >>> round(power((0.04, 0.02), (0.2, 0.2), Calibration(0.5, 0.01), size=5000), 2)
     0.92

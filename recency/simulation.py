@@ -55,6 +55,8 @@ class Run:
         reason = f"surveys can be drawn from at most {_LARGEST_POPULATION:,} people"
         arguments.refuse("healthy", people.healthy, people.total > _LARGEST_POPULATION, reason)
         healthy = random.hypergeometric(people.healthy, people.under + people.over, size)
+        reason = "a survey drew nobody HIV-negative, so it needs to be larger"
+        arguments.refuse("size", size, healthy == 0, reason)
         under = random.hypergeometric(people.under, people.over, size - healthy)
         return Survey(healthy, under, size - healthy - under)
 

@@ -144,7 +144,11 @@ def read_survey(
         weights = columns["weight"].weights(used, decimal, table.point_is_decimal)
     people = _People(kind, left_out, weights, *_design_of(columns, used))
 
-    cautions = _cautions(columns, people, used)
+    if not people.has_anyone_at_risk(np.flatnonzero(used)):
+        weighted = " with a weight above zero" if weight is not None else ""
+        raise ValueError(f"Nobody{weighted} in the survey is HIV-negative, so it has no incidence.")
+
+    cautions = _cautions(columns, people, used) + ([table.caution] if table.caution else [])
     notes = [table.note] if table.note else []
     if empty := np.count_nonzero(~used & ~left_out):
         notes.append(f"Empty rows skipped, and not counted above: {empty:,}")
@@ -243,9 +247,6 @@ class _People:
         used = rows[~self.left_out[rows]]
         kind = self.kind[used]
         weight = np.ones(used.size) if self.weight is None else self.weight[used]
-        if not self.has_anyone_at_risk(rows):
-            weighted = " with a weight above zero" * (self.weight is not None)
-            raise ValueError(f"Nobody{weighted} in {who} is HIV-negative, so it has no incidence.")
         healthy, under, over, untested = np.bincount(kind, minlength=4).tolist()
         account = rows.size, rows.size - used.size, healthy, under, over, untested
         if self.design is None:

@@ -111,6 +111,25 @@ def test_exactly_the_separated_resamples_are_reported():
 SUBJECT, TIME, RECENT = cohort(0)
 
 
+@pytest.mark.parametrize(("low", "high"), [(0, 0.5), (0.8, 1.8), (1.5, 2.3)])
+def test_a_gap_in_the_visits_is_reported(low, high):
+    subject, time, recent = cohort(0, 600)
+    keep = (time < low) | (time > high)
+    with pytest.warns(rc.EstimateWarning, match=f"No visit lies between {low:.1f}"):
+        rc.calibrate(subject[keep], time[keep], recent[keep], resamples=5, rng=0)
+
+
+def test_reversed_results_are_questioned():
+    with pytest.warns(rc.EstimateWarning, match="wrong way round"):
+        rc.calibrate(SUBJECT, TIME, ~RECENT, resamples=5, rng=0)
+
+
+def test_differences_of_dates_become_years():
+    elapsed = pd.Series(pd.to_datetime(["2020-07-19", "2022-01-01"])) - pd.Timestamp("2020-01-01")
+    assert rc.days(elapsed) == pytest.approx([200 / 365.25, 731 / 365.25])
+    assert rc.days(elapsed[0]) == pytest.approx(200 / 365.25)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -127,6 +146,7 @@ SUBJECT, TIME, RECENT = cohort(0)
         ({"recent": TIME > 0, "form": "cloglog_linear"}, "Perfect separation"),
         ({"time": TIME / 2}, "No visit is after the cutoff"),
         ({"time": TIME + 3}, "Too few visits"),
+        ({"time": pd.to_timedelta(TIME, "D")}, "time is .*must be a number"),
         ({"cutoff": 730}, "cutoff is 730.*days"),
         ({"fit_until": 800}, "fit_until is 800.*days"),
         ({"fit_until": 1}, "fit_until is 1"),

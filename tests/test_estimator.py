@@ -162,6 +162,11 @@ def test_the_normal_approximation_warns_at_zero_recents():
         assert rc.compare(nobody, nobody, calibration).p_value == 1
 
 
+def test_proportions_given_as_counts_are_questioned():
+    with pytest.warns(rc.EstimateWarning, match="proportions"):
+        rc.estimate(rc.Survey(0.6, 0.05, 0.35), rc.Calibration(0.5, 0.05))
+
+
 SURVEY, CALIBRATION = rc.Survey(900, 10, 90), rc.Calibration(0.5, 0.01)
 
 

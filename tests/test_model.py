@@ -1,11 +1,12 @@
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, interpolate, stats
 
 import recency as rc
 
@@ -114,6 +115,25 @@ def test_times_keep_their_shape_and_nobody_is_infected_before_the_start():
 def test_a_healthy_trend_may_be_negative_before_the_start():
     epidemic = rc.Epidemic(0.02, lambda t: 100 * t, SURVIVAL, rc.Assay(WINDOWS["exponential"]))
     assert epidemic.weighted_incidence(0.5) == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize(
+    "healthy", [interpolate.interp1d([0, 20], [500, 500]), lambda t: 500 + 0 * np.sqrt(t)]
+)
+def test_healthy_need_not_be_defined_before_the_start(healthy):
+    epidemic = rc.Epidemic(0.02, healthy, SURVIVAL, rc.Assay(WINDOWS["exponential"]))
+    steady = replace(epidemic, healthy=500).weighted_incidence([0.5, 15])
+    assert epidemic.weighted_incidence([0.5, 15]) == pytest.approx(steady)
+
+
+def test_long_tails_do_not_reach_back_for_centuries():
+    clocks = stats.lognorm(0.8, scale=10), rc.Assay(stats.lognorm(1, scale=0.4))
+    epidemic = rc.Epidemic(0.02, lambda t: 1e4 * np.exp(-0.04 * t), *clocks)
+    assert epidemic.weighted_incidence(20) == pytest.approx(0.02, rel=1e-3)
+
+
+def test_an_epidemic_describes_itself():
+    assert re.search(r"8\.1 years.*\n.*199\.5 days.*5\.00%", repr(rc.paper.epidemic()))
 
 
 ASSAY = rc.Assay(WINDOWS["weibull"])

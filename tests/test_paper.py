@@ -16,6 +16,8 @@ def test_the_papers_run_lies_close_to_the_model(year):
 
 
 def test_the_grid_spans_the_papers_incidences():
-    found = rc.estimate(rc.Survey(*rc.paper.grid()), rc.paper.epidemic().calibration).incidence
+    found = rc.estimate(
+        rc.Survey(*(5000 * share for share in rc.paper.grid())), rc.paper.epidemic().calibration
+    ).incidence
     for row in found:
         assert row == pytest.approx([0.01, 0.0575, 0.105, 0.1525, 0.2])

@@ -33,6 +33,7 @@ def test_covariance_matches_simulated_calibrations():
     [
         (lambda: rc.Calibration(200, 0.05), "mean_window is 200.*days"),
         (lambda: rc.Calibration(0, 0.05), "mean_window is 0"),
+        (lambda: rc.Calibration(rc.days(0.5), 0), "already in years"),
         (lambda: rc.Calibration(0.5, 5), "p_np is 5.*percentage"),
         (lambda: rc.Calibration(0.5, 1), "p_np is 1"),
         (lambda: rc.Calibration(0.5, 0.05, 12), "mean_window_se is 12.*days"),

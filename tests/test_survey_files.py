@@ -148,6 +148,14 @@ def test_suspicious_weights_are_reported(weight, message):
     assert "index 7" in repr(survey.rows)
 
 
+@pytest.mark.parametrize("kind", ["Int64", "Float64", "string", "category", object])
+def test_a_missing_cluster_is_seen_in_any_type_of_column(kind):
+    people = people_from(0)
+    people["cluster"] = people.cluster.where(people.index != 7).astype(kind)
+    with pytest.raises(ValueError, match="missing value at index 7"):
+        rc.read_survey(people, *DESIGN)
+
+
 def test_reversed_recency_codes_are_questioned():
     swapped = {"recent": "long-term", "long-term": "recent"}
     with pytest.warns(rc.EstimateWarning, match="reversed"):

@@ -80,6 +80,8 @@ ORDINARY = {
     "empty rows": "\n" + CLEAN.replace("\nSul", "\n,,,,,\n\n  \nSul"),
     "spaces": CLEAN.replace(",", " , ").replace("neg", "\xa0neg"),
     "full-width digits": CLEAN.replace("2.25", "２．２５"),
+    "a note of two lines": CLEAN.replace(",F,", ',"one, and\ntwo",', 1),
+    "SPSS": worded("1.00", ".00", "1.00", ".00", "#NULL!"),
     "capitals": CLEAN.upper(),
     "mixed spellings": CLEAN.replace("Sul,1", "SUL ,1.0", 1),
     "trailing delimiters": CLEAN.replace("\n", ",\n").replace("recency,", "recency"),
@@ -131,6 +133,18 @@ def test_codes_say_what_the_values_mean(read):
     assert read(worded("2", "1", "R", missing="99"), **codes) == read(CLEAN)
 
 
+@pytest.mark.parametrize("labels", [{1: "1 - No", 2: "2 - Yes"}, {1: "a", 2: "b", 8: "?", 9: "?"}])
+def test_codes_reach_behind_stata_labels(read, labels):
+    frame = FRAME.fillna("").assign(hiv=FRAME.hiv.map({"positive": 2, "negative": 1}))
+    found = read(stata(frame, value_labels={"hiv": labels}), status_codes={1: "neg", 2: "pos"})
+    assert found.prevalence == pytest.approx(read(CLEAN).prevalence)
+
+
+def test_formulas_that_were_never_calculated_are_reported(read):
+    with pytest.warns(rc.EstimateWarning, match="no saved result"):
+        read(workbook({"a": FRAME.replace("recent", '="recent"')}))
+
+
 THOUSANDS = "hiv;recency;weight\nneg;;1,500\nneg;;500\npos;recent;250\npos;no;250\n"
 
 
@@ -163,6 +177,8 @@ def test_a_recency_column_with_only_recents_is_questioned(read):
         (CLEAN.replace("2.25", "2,25"), {}, "Row 3.*more cells"),
         (CLEAN + CLEAN[38:] * 60 + "a,1,2,3,F,no,no,x\n", {}, r"Row \d+.*more cells"),
         (CLEAN.replace("Sul,2", '"Sul,2', 1), {}, "quotation mark"),
+        (CLEAN.replace(",M,", ',"M,', 2), {}, "Row 3.*quotation mark"),
+        (worded("1", "0", "0", "1"), {"recent_codes": {"recent": 0}}, "recent_codes is"),
         ("", {}, "is empty"),
         (" \r\n,,\r\n", {}, "is empty"),
         (CLEAN.splitlines()[0], {}, "is empty"),
